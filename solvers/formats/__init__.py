@@ -1,0 +1,1 @@
+"""Files in and out: .nl, Pyomo scripts, and results."""

@@ -1,0 +1,92 @@
+"""A flat expression graph with shared subexpressions."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from solvers.model.arrays import Floats, Indices, Sparse
+from solvers.model.operators import NUMERIC, Op
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """Nodes with the same operator that depend on earlier layers only, so that one array operation computes them."""
+
+    op: Op
+    nodes: Indices
+    constants: Floats
+    operands: tuple[Indices, ...]
+    """The nodes' first children, their second children, and so on. Empty for sums."""
+    weights: Sparse | None
+    """For sums, a row for each node and a column for every node of the graph."""
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Nodes in topological order. The first `n` are the variables, so a variable's index is also its node's.
+
+    The children of node i are `child[first[i]:first[i + 1]]`; a sum has their coefficients at the same places in
+    `weight`. `constant[i]` is a sum's constant term or a power's exponent.
+    """
+
+    n: int
+    op: Indices
+    first: Indices
+    child: Indices
+    weight: Floats
+    constant: Floats
+
+    @property
+    def size(self) -> int:
+        return len(self.op)
+
+    def children(self, node: int) -> Indices:
+        return self.child[self.first[node] : self.first[node + 1]]
+
+    @cached_property
+    def layers(self) -> tuple[Layer, ...]:
+        """Every node but the variables, in an order in which they can be computed."""
+        if self.size == self.n:
+            return ()
+        depth, first, child = [0] * self.size, self.first.tolist(), self.child.tolist()
+        for node in range(self.n, self.size):
+            depth[node] = 1 + max([depth[c] for c in child[first[node] : first[node + 1]]], default=0)
+        key = (np.array(depth) * len(Op) + self.op)[self.n :]
+        order = np.argsort(key, kind="stable")
+        edges = sparse.csr_array((self.weight, self.child, self.first), shape=(self.size, self.size))
+        groups = np.split(order + self.n, np.flatnonzero(np.diff(key[order])) + 1)
+        return tuple(self._layer(nodes, edges) for nodes in groups)
+
+    def _layer(self, nodes: Indices, edges: Sparse) -> Layer:
+        op = Op(self.op[nodes[0]])
+        if op is Op.SUM:
+            return Layer(op, nodes, self.constant[nodes], (), edges[nodes])
+        operands = tuple(self.child[self.first[nodes] + k] for k in range(len(self.children(nodes[0]))))
+        return Layer(op, nodes, self.constant[nodes], operands, None)
+
+    def evaluate(self, x: Floats) -> Floats:
+        """The value of every node at x; NaN where an expression is undefined or overflows."""
+        values = np.zeros(self.size)
+        values[: self.n] = x
+        with np.errstate(all="ignore"):
+            for layer in self.layers:
+                if layer.weights is not None:
+                    result = layer.weights @ values + layer.constants
+                else:
+                    exponent = (layer.constants,) if layer.op.has_exponent else ()
+                    result = NUMERIC[layer.op](*(values[operand] for operand in layer.operands), *exponent)
+                values[layer.nodes] = np.where(np.isfinite(result), result, np.nan)
+        return values
+
+    @cached_property
+    def support(self) -> Sparse:
+        """A 0/1 matrix with a row for each node, marking the variables that it depends on."""
+        shape = (self.size, self.size)
+        edges = sparse.csr_array((np.ones(len(self.child), dtype=bool), self.child, self.first), shape=shape)
+        # Squaring doubles the length of the paths followed, and a path stays at a variable once it has reached one.
+        reach = edges + sparse.diags_array(np.arange(self.size) < self.n, dtype=bool, format="csr")
+        while reach.nnz and reach.indices.max() >= self.n:
+            reach = reach @ reach
+        return reach[:, : self.n].astype(np.float64)

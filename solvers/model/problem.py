@@ -1,0 +1,88 @@
+"""The one form that every input takes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from solvers.model.arrays import Floats, Mask, Sparse
+from solvers.model.graph import Graph
+from solvers.model.rows import Rows
+
+Sense = Literal["min", "max"]
+
+
+@dataclass(frozen=True)
+class SpecialOrderedSet:
+    """At most `kind` (1 or 2) of the variables are nonzero, and those are neighbours in this order."""
+
+    kind: int
+    variables: tuple[int, ...]
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Complementarity:
+    """The row's body is >= 0 if the variable is at its lower bound, <= 0 at its upper bound, and 0 in between."""
+
+    row: int
+    variable: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise `cost @ z + offset` subject to `rows` on z, where z holds the values of the graph's nodes.
+
+    The first `n` nodes are the variables, so columns `:n` of the rows and of the cost are the linear parts.
+    A maximisation is stored negated; `in_user_sense` undoes that.
+    """
+
+    graph: Graph
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    rows: Rows
+    cost: Floats
+    offset: float
+    sense: Sense
+    start: Floats
+    """The user's starting values, NaN where none was given."""
+    variable_names: tuple[str, ...]
+    row_names: tuple[str, ...]
+    ordered_sets: tuple[SpecialOrderedSet, ...] = ()
+    complementarities: tuple[Complementarity, ...] = ()
+
+    @property
+    def n(self) -> int:
+        return self.graph.n
+
+    @property
+    def m(self) -> int:
+        return len(self.rows)
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.nonlinear_rows.any() or self.cost[self.n :].any())
+
+    @cached_property
+    def binary(self) -> Mask:
+        return self.integer & (self.lower == 0) & (self.upper == 1)
+
+    @cached_property
+    def nonlinear_rows(self) -> Mask:
+        return np.asarray(np.diff(self.rows.matrix[:, self.n :].indptr) > 0)
+
+    @cached_property
+    def nonlinear_variables(self) -> Mask:
+        marked = np.zeros(self.graph.size, dtype=bool)
+        marked[self.graph.child] = True
+        return marked[: self.n]
+
+    @cached_property
+    def incidence(self) -> Sparse:
+        """A 0/1 matrix with a row for each constraint, marking the variables that occur in it."""
+        return (abs(self.rows.matrix) @ self.graph.support > 0).astype(np.float64)
+
+    def in_user_sense(self, objective: float) -> float:
+        return 0.0 - objective if self.sense == "max" else objective

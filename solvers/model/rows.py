@@ -1,0 +1,51 @@
+"""Linear constraints."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from solvers.model.arrays import Floats, Indices, Mask, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`lower <= matrix @ z <= upper`, where z holds the variables, or all nodes of a graph, variables first."""
+
+    matrix: Sparse
+    lower: Floats
+    upper: Floats
+
+    @classmethod
+    def none(cls, width: int = 0) -> Self:
+        return cls(sparse.csr_array((0, width)), np.zeros(0), np.zeros(0))
+
+    @classmethod
+    def one(cls, columns: Indices, coefficients: Floats, lower: float = -np.inf, upper: float = np.inf) -> Self:
+        shape = (1, int(columns.max(initial=-1)) + 1)
+        matrix = sparse.csr_array((coefficients.astype(np.float64), columns, [0, len(columns)]), shape=shape)
+        return cls(matrix, np.array([lower], dtype=np.float64), np.array([upper], dtype=np.float64))
+
+    @classmethod
+    def stack(cls, parts: Iterable["Rows"], width: int) -> Self:
+        """All the rows together, each padded with zeros to `width` columns."""
+        blocks = [cls.none(), *parts]
+        return cls(
+            sparse.vstack([block.widened(width).matrix for block in blocks], format="csr"),
+            np.concatenate([block.lower for block in blocks]),
+            np.concatenate([block.upper for block in blocks]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __getitem__(self, selection: Mask | Indices) -> "Rows":
+        return Rows(self.matrix[selection], self.lower[selection], self.upper[selection])
+
+    def widened(self, width: int) -> "Rows":
+        if width == self.matrix.shape[1]:
+            return self
+        parts = (self.matrix.data, self.matrix.indices, self.matrix.indptr)
+        return Rows(sparse.csr_array(parts, shape=(len(self), width)), self.lower, self.upper)

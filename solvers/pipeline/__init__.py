@@ -1,0 +1,1 @@
+"""Which heuristics run when, and the processes that they run in."""

@@ -1,0 +1,28 @@
+"""What a user asks of a run."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from solvers.model.errors import InputError
+
+MAX_SEED = 2**31 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    pipeline: str = "auto"
+    """A preset, or heuristics joined by commas, each with an optional share of the time: `undercover:1,recipe:3`."""
+    time_limit: float = 60.0
+    seed: int = 0
+    workers: int = 1
+    settings: Mapping[str, str | float | bool] = field(default_factory=dict)
+    """Parameters by name, such as `{"recipe.kmax": 30}`."""
+
+    def __post_init__(self) -> None:
+        if not 0 < self.time_limit < math.inf:
+            raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit}")
+        if not 0 <= self.seed <= MAX_SEED:
+            raise InputError(f"the seed must be between 0 and {MAX_SEED}, not {self.seed}")
+        if self.workers < 1:
+            raise InputError(f"the number of workers must be at least 1, not {self.workers}")

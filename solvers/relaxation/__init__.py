@@ -1,0 +1,1 @@
+"""What can be deduced about a problem without solving anything: presolve, bounds, convexity, envelopes."""
