@@ -67,7 +67,7 @@ class Problem:
 
     @cached_property
     def binary(self) -> Mask:
-        return self.integer & (self.lower == 0) & (self.upper == 1)
+        return np.asarray(self.integer & (self.lower == 0) & (self.upper == 1))
 
     @cached_property
     def nonlinear_rows(self) -> Mask:

@@ -31,7 +31,7 @@ class Rows:
     @classmethod
     def stack(cls, parts: Iterable["Rows"], width: int) -> Self:
         """All the rows together, each padded with zeros to `width` columns."""
-        blocks = [cls.none(), *parts]
+        blocks: list[Rows] = [cls.none(), *parts]
         return cls(
             sparse.vstack([block.widened(width).matrix for block in blocks], format="csr"),
             np.concatenate([block.lower for block in blocks]),
