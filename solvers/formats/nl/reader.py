@@ -1,0 +1,120 @@
+"""Turns an .nl file, with the files beside it, into a Problem."""
+
+import gc
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from solvers.formats.files import read_bytes
+from solvers.formats.nl.header import Header, as_bytes, read_header
+from solvers.formats.nl.names import Names, companion, read_names
+from solvers.formats.nl.segments import Segments
+from solvers.formats.nl.supplement import Supplement
+from solvers.formats.nl.tokens import tokens_of
+from solvers.model.builder import Affine, ProblemBuilder
+from solvers.model.errors import InputError
+from solvers.model.operators import Op
+from solvers.model.problem import Problem, SpecialOrderedSet
+
+
+def read_problem(path: Path | str) -> Problem:
+    """Read a text or binary .nl file, gzipped or not. Names come from the .col and .row files beside it."""
+    path = Path(path)
+    data = as_bytes(read_bytes(path), path.name)
+    header = read_header(data, path.name)
+    names = read_names(header, companion(path, ".col"), companion(path, ".row"))
+    supplement = Supplement.beside(path, header.variables, header.objectives)
+    with _without_garbage_collection():
+        builder = ProblemBuilder()
+        for name in names.variables:
+            builder.add_variable(name=name)
+        segments = Segments(tokens_of(data, header, path.name), header, names, builder)
+        segments.read()
+        _add_rows(builder, segments, names)
+        _add_supplement(builder, supplement, header.variables)
+        k = supplement.objective
+        problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
+    _require_defined_constants(problem, path.name)
+    return _with_domains(problem, header, segments)
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes millions of small objects and no cycles; the collector's passes would double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _add_rows(builder: ProblemBuilder, segments: Segments, names: Names) -> None:
+    for i, (body, name) in enumerate(zip(segments.bodies, names.rows, strict=True)):
+        if i < len(segments.ranges):
+            builder.add_row(body, *segments.ranges[i], name=name)
+        else:
+            builder.add_row(builder.apply(Op.AND, Affine(1.0), body), 1.0, name=name)
+    builder.complementarities += segments.complementarities
+    suffixes = segments.suffixes
+    for number, members in _groups(suffixes["sosno"], suffixes["ref"]):
+        builder.ordered_sets.append(SpecialOrderedSet(1 if number > 0 else 2, members, f"sosno {number:g}"))
+    # AMPL marks the weights of the piecewise-linear terms that it has linearised.
+    for number, members in _groups(suffixes["sos"], suffixes["sosref"]):
+        builder.ordered_sets.append(SpecialOrderedSet(2, members, f"sos {number:g}"))
+
+
+def _groups(numbers: dict[int, float], weights: dict[int, float]) -> list[tuple[float, tuple[int, ...]]]:
+    groups = defaultdict(list)
+    for j in sorted(numbers, key=lambda j: (weights.get(j, 0.0), j)):
+        if numbers[j]:
+            groups[numbers[j]].append(j)
+    return [(number, tuple(members)) for number, members in groups.items()]
+
+
+def _add_supplement(builder: ProblemBuilder, supplement: Supplement, n: int) -> None:
+    extra = [
+        builder.add_variable(lower, upper, integer=integer, start=start, name=name)
+        for name, lower, upper, integer, start in supplement.variables
+    ]
+    for name, j, value in supplement.fixed:
+        builder.add_row(extra[j - n] if j >= n else Affine(0.0, {j: 1.0}), value, value, name=name)
+    builder.ordered_sets += [SpecialOrderedSet(kind, tuple(js), name) for name, kind, js in supplement.ordered_sets]
+
+
+def _with_domains(problem: Problem, header: Header, segments: Segments) -> Problem:
+    """Bounds and starts may come after the expressions that use the variables, so they are filled in last."""
+    n = header.variables
+    lower, upper, integer, start = (a.copy() for a in (problem.lower, problem.upper, problem.integer, problem.start))
+    lower[:n], upper[:n] = np.array(segments.bounds).reshape(n, 2).T
+    start[:n] = segments.start
+    for group in header.integers:
+        integer[group.start : group.stop] = True
+    binaries = slice(header.binaries.start, header.binaries.stop)
+    lower[binaries], upper[binaries] = lower[binaries].clip(min=0.0), upper[binaries].clip(max=1.0)
+    return replace(problem, lower=lower, upper=upper, integer=integer, start=start)
+
+
+def _require_defined_constants(problem: Problem, file: str) -> None:
+    """Refuse the likes of log(0) and 1/0, except in a branch that need not be taken."""
+    graph, matrix = problem.graph, problem.rows.matrix
+    if all(
+        np.isfinite(part).all() for part in (graph.constant, graph.weight, matrix.data, problem.cost, problem.offset)
+    ):
+        return
+    undefined = ~np.isfinite(graph.constant)
+    for node in range(graph.n, graph.size):
+        edges = slice(graph.first[node], graph.first[node + 1])
+        needed = graph.child[edges][: 1 if graph.op[node] in (Op.IF, Op.AND, Op.OR) else None]
+        undefined[node] |= undefined[needed].any() or not np.isfinite(graph.weight[edges]).all()
+    marks = np.where(undefined, np.nan, 0.0)
+    places = [f"constraint {problem.row_names[i]}" for i in np.flatnonzero(np.isnan(matrix @ marks))]
+    if undefined[problem.cost != 0].any() or not np.isfinite(np.append(problem.cost, problem.offset)).all():
+        places.append("the objective")
+    if places:
+        raise InputError(f"in {places[0]}: a constant is undefined or too large, as 1/0 and log(0) are", file=file)
