@@ -1,0 +1,233 @@
+"""LPs and MILPs, solved by HiGHS on one thread."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import Any
+
+import highspy
+import numpy as np
+
+from solvers.model.arrays import Floats, Indices, Mask
+from solvers.model.rows import Rows
+
+_LARGEST = 1e14
+"""HiGHS refuses larger coefficients."""
+_INFINITY = 1e20
+"""HiGHS takes this for infinite."""
+
+
+@dataclass(frozen=True, eq=False)
+class LinearProgram:
+    """Minimise `cost @ x + offset` over the box and the rows, with the `integer` columns integral."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    rows: Rows
+    integer: Mask
+    offset: float = 0.0
+
+    @property
+    def width(self) -> int:
+        return len(self.cost)
+
+    def with_rows(self, *rows: Rows) -> "LinearProgram":
+        return replace(self, rows=Rows.stack([self.rows, *rows], self.width))
+
+    def with_columns(
+        self, cost: Floats, lower: Floats | float = 0.0, upper: Floats | float = np.inf
+    ) -> "LinearProgram":
+        """Append continuous columns that no row mentions yet."""
+        return LinearProgram(
+            np.concatenate([self.cost, cost]),
+            np.concatenate([self.lower, np.broadcast_to(lower, cost.shape)]),
+            np.concatenate([self.upper, np.broadcast_to(upper, cost.shape)]),
+            self.rows.widened(self.width + len(cost)),
+            np.concatenate([self.integer, np.zeros(len(cost), dtype=bool)]),
+            self.offset,
+        )
+
+    def relaxed(self) -> "LinearProgram":
+        return replace(self, integer=np.zeros(self.width, dtype=bool))
+
+
+class LinearStatus(Enum):
+    OPTIMAL = auto()
+    INFEASIBLE = auto()  # with a cutoff: nothing is better than it
+    UNBOUNDED = auto()  # or infeasible: HiGHS cannot always tell which
+    LIMIT = auto()
+    FAILED = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class LinearResult:
+    status: LinearStatus
+    x: Floats | None = None
+    objective: float = np.inf
+    bound: float = -np.inf
+
+
+@dataclass(frozen=True, kw_only=True)
+class MilpLimits:
+    seconds: float
+    nodes: int | None = None
+    solutions: int | None = None
+    gap: float = 1e-4
+    cutoff: float = np.inf
+    patience: float = np.inf
+    """Stop once there is a solution and this many seconds have passed without a better one."""
+    presolve: bool = True
+    seed: int = 0
+
+
+def solve_milp(
+    program: LinearProgram,
+    limits: MilpLimits,
+    *,
+    start: Floats | None = None,
+    on_solution: Callable[[Floats], bool | None] | None = None,
+) -> LinearResult:
+    """Solve a MILP, or an LP. `on_solution` gets each improving solution, and returns True to end the solve."""
+    highs = _load(program)
+    if highs is None:
+        return LinearResult(LinearStatus.FAILED)
+    _set(highs, time_limit=max(float(limits.seconds), 1e-3), random_seed=limits.seed)
+    _set(highs, presolve="choose" if limits.presolve else "off")
+    if not program.integer.any():
+        highs.run()
+        return _lp_result(highs)
+    _set(highs, mip_rel_gap=limits.gap, objective_bound=float(limits.cutoff))
+    _set(highs, mip_max_nodes=limits.nodes, mip_max_improving_sols=limits.solutions)
+    if start is not None:
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    watcher = _Watcher(highs, limits.patience, on_solution)
+    highs.run()
+    if watcher.error:
+        raise watcher.error
+    return _milp_result(highs, limits.cutoff)
+
+
+class _Watcher:
+    """Passes on improving solutions. Only the interrupt callback can end a solve, and no callback may raise."""
+
+    def __init__(self, highs: Any, patience: float, on_solution: Callable[[Floats], bool | None] | None) -> None:
+        self._patience, self._on_solution = patience, on_solution
+        self._give_up_at = np.inf
+        self.error: Exception | None = None
+        if on_solution or patience < np.inf:
+            highs.cbMipImprovingSolution.subscribe(self._improved)
+            highs.cbMipInterrupt.subscribe(self._poll)
+
+    def _improved(self, event: Any) -> None:
+        if self._give_up_at < 0:
+            return
+        self._give_up_at = event.data_out.running_time + self._patience
+        try:
+            if self._on_solution and self._on_solution(np.array(event.data_out.mip_solution)):
+                self._give_up_at = -1.0
+        except Exception as error:  # noqa: BLE001 - raised again once HiGHS has returned
+            self.error, self._give_up_at = error, -1.0
+
+    def _poll(self, event: Any) -> None:
+        if event.data_out.running_time > self._give_up_at:
+            event.interrupt()
+
+
+class WarmLp:
+    """An LP that is changed and solved again, each time from the last basis."""
+
+    def __init__(self, program: LinearProgram) -> None:
+        self._highs = _load(program.relaxed())
+        self._columns = np.arange(program.width, dtype=np.int32)
+        if self._highs is not None:
+            _set(self._highs, presolve="off")
+
+    def set_bounds(self, lower: Floats, upper: Floats, columns: Indices | None = None) -> None:
+        """Of the given columns, or else of the first ones."""
+        chosen = self._columns[: len(lower)] if columns is None else columns.astype(np.int32)
+        self._change(lambda highs: highs.changeColsBounds(len(chosen), chosen, lower, upper))
+
+    def set_cost(self, cost: Floats) -> None:
+        self._change(lambda highs: highs.changeColsCost(len(cost), self._columns[: len(cost)], cost))
+
+    def add_rows(self, rows: Rows) -> None:
+        matrix = _acceptable(rows).matrix
+        first, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+        self._change(lambda h: h.addRows(len(rows), rows.lower, rows.upper, matrix.nnz, first, columns, matrix.data))
+
+    def solve(self, seconds: float) -> LinearResult:
+        if self._highs is None:
+            return LinearResult(LinearStatus.FAILED)
+        # HiGHS's clock adds up over the runs of one object.
+        _set(self._highs, time_limit=self._highs.getRunTime() + max(float(seconds), 1e-3))
+        self._highs.run()
+        return _lp_result(self._highs)
+
+    def _change(self, change: Callable[[Any], Any]) -> None:
+        """HiGHS reports a refused change by status alone, and would go on to solve another LP than was asked."""
+        if self._highs is not None and change(self._highs) == highspy.HighsStatus.kError:
+            self._highs = None
+
+
+def _acceptable(rows: Rows) -> Rows:
+    """HiGHS would drop a NaN coefficient silently: make it one that is refused."""
+    if np.isnan(rows.matrix.data).any():
+        matrix = rows.matrix.copy()
+        matrix.data[np.isnan(matrix.data)] = np.inf
+        return replace(rows, matrix=matrix)
+    return rows
+
+
+def _load(program: LinearProgram) -> Any:
+    """A solver holding the program, or None if HiGHS cannot take its numbers."""
+    rows, matrix = program.rows, _acceptable(program.rows).matrix
+    sides = (program.lower, program.upper, rows.lower, rows.upper)
+    if not (np.abs(program.cost) < _INFINITY).all() or any(np.isnan(side).any() for side in sides):
+        return None
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    _set(highs, output_flag=False, threads=1, large_matrix_value=_LARGEST, small_matrix_value=1e-12)
+    status = highs.passModel(
+        program.width, len(rows), matrix.nnz, int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize),
+        program.offset, program.cost, *sides,
+        matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data, program.integer.astype(np.int32),
+    )  # fmt: skip
+    return None if status == highspy.HighsStatus.kError else highs
+
+
+def _set(highs: Any, **options: str | float | None) -> None:
+    for name, value in options.items():
+        if value is not None and highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise ValueError(f"HiGHS refuses the option {name}={value}")
+
+
+def _status(highs: Any) -> LinearStatus:
+    match highs.getModelStatus().name:
+        case "kOptimal":
+            return LinearStatus.OPTIMAL
+        case "kInfeasible":
+            return LinearStatus.INFEASIBLE
+        case "kUnbounded" | "kUnboundedOrInfeasible":
+            return LinearStatus.UNBOUNDED
+        case "kTimeLimit" | "kIterationLimit" | "kSolutionLimit" | "kInterrupt":
+            return LinearStatus.LIMIT
+    return LinearStatus.FAILED
+
+
+def _lp_result(highs: Any) -> LinearResult:
+    status = _status(highs)
+    if status is not LinearStatus.OPTIMAL:
+        return LinearResult(status, bound=np.inf if status is LinearStatus.INFEASIBLE else -np.inf)
+    objective = highs.getObjectiveValue()
+    return LinearResult(status, np.array(highs.getSolution().col_value), objective, objective)
+
+
+def _milp_result(highs: Any, cutoff: float) -> LinearResult:
+    status, info = _status(highs), highs.getInfo()
+    if status is LinearStatus.INFEASIBLE:
+        return LinearResult(status, bound=cutoff)
+    # Nodes above the cutoff were pruned unexplored, so a bound beyond it is not proven.
+    bound = min(info.mip_dual_bound, cutoff) if status in (LinearStatus.OPTIMAL, LinearStatus.LIMIT) else -np.inf
+    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return LinearResult(status, bound=bound)
+    return LinearResult(status, np.array(highs.getSolution().col_value), info.objective_function_value, bound)

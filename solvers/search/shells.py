@@ -1,0 +1,56 @@
+"""RECIPE's neighbourhoods (Liberti, Mladenović and Nannicini, sections 2.1.2 and 2.1.3)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.model.arrays import Floats, Mask
+from solvers.model.rows import Rows
+from solvers.search.region import local_branching_row
+
+
+def midpoint(lower: Floats, upper: Floats) -> Floats:
+    """Equation (2): the middle of finite bounds, or else the point nearest to 0."""
+    with np.errstate(invalid="ignore"):
+        return np.where(np.isfinite(upper - lower), (lower + upper) / 2, np.clip(0.0, lower, upper))
+
+
+@dataclass(frozen=True, eq=False)
+class Shells:
+    """`kmax` nested neighbourhoods of `centre`, of which the last is the whole finite box."""
+
+    centre: Floats
+    lower: Floats
+    upper: Floats
+    integer: Mask
+    kmax: int
+
+    @property
+    def binary(self) -> Mask:
+        return np.asarray(self.integer & (self.lower == 0) & (self.upper == 1))
+
+    def hyperrectangle(self, k: int) -> tuple[Floats, Floats]:
+        """H_k(x*)"""
+        low = self._rounded(self.centre - k / self.kmax * (self.centre - self.lower))
+        high = self._rounded(self.centre + k / self.kmax * (self.upper - self.centre))
+        return np.where(self.binary, 0.0, low), np.where(self.binary, 1.0, high)
+
+    def local_branching(self, k: int) -> Rows:
+        """At most ⌈k |B| / kmax⌉ binaries differ from x*."""
+        radius = math.ceil(k * np.count_nonzero(self.binary) / self.kmax)
+        return local_branching_row(self.binary, self.centre, self.lower, radius)
+
+    def sample(self, k: int, rng: np.random.Generator) -> Floats:
+        """Algorithm 1: a point of N_k(x*), the shell between H_(k-1) and H_k. N_0 is x* itself."""
+        if k == 0:
+            return self.centre
+        direction = rng.uniform(-1.0, 1.0, len(self.centre))
+        direction /= np.abs(direction).max()
+        step = rng.uniform((k - 1) / k, 1.0) * direction
+        # Each side is scaled by itself, since x* is not the middle of H_k. So the point is always outside H_(k-1).
+        low, high = self.hyperrectangle(k)
+        return self._rounded(self.centre + step * np.where(step < 0, self.centre - low, high - self.centre))
+
+    def _rounded(self, x: Floats) -> Floats:
+        return np.where(self.integer, np.floor(x + 0.5), x)
