@@ -1,0 +1,50 @@
+"""The convexification: a linear relaxation of a region, with a column for every node of the graph."""
+
+import numpy as np
+
+from solvers.engines.highs import LinearProgram
+from solvers.model.arrays import Floats
+from solvers.model.rows import Rows
+from solvers.relaxation.envelopes import Relaxation
+from solvers.search.region import Region
+from solvers.search.state import Search
+
+_KEPT_ROUNDS = 40
+
+
+class Convexification:
+    """Builds relaxations, and remembers the latest cuts. Those hold in the root's box, and so in every region."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self.relaxation = Relaxation(search.problem)
+        self._cuts: list[Rows] = []
+
+    def program(self, region: Region, cutoff: float = np.inf) -> LinearProgram | None:
+        """The papers' F: the envelopes for the region's propagated bounds, with integrality.
+
+        None if propagation proves that the region has no solution as good as the cutoff.
+        """
+        problem, size = self._search.problem, self._search.problem.graph.size
+        with self._search.scope() as domain:
+            if not domain.restrict(region.lower, region.upper) or (cutoff < np.inf and not domain.cut_off(cutoff)):
+                return None
+            lower, upper = domain.lower.copy(), domain.upper.copy()
+        parts = [problem.rows, self.relaxation.rows(lower, upper), region.rows, *self._cuts]
+        integer = np.concatenate([problem.integer, np.zeros(size - problem.n, dtype=bool)])
+        return LinearProgram(problem.cost, lower, upper, Rows.stack(parts, size), integer, problem.offset)
+
+    def separate(self, z: Floats) -> Rows:
+        """Keep and return cuts that a relaxation's solution violates."""
+        domain = self._search.domain
+        return self._keep(self.relaxation.cuts(z[: self._search.problem.graph.size], domain.lower, domain.upper))
+
+    def support(self, x: Floats) -> Rows:
+        """Keep and return the cuts that touch at a point of the variables."""
+        domain = self._search.domain
+        return self._keep(self.relaxation.supports(x[: self._search.problem.n], domain.lower, domain.upper))
+
+    def _keep(self, cuts: Rows) -> Rows:
+        if len(cuts):
+            self._cuts = [*self._cuts[1 - _KEPT_ROUNDS :], cuts]
+        return cuts
