@@ -13,8 +13,6 @@ _ALWAYS: dict[str, str | int | float] = {
     "acceptable_tol": 1e-4,
     "acceptable_constr_viol_tol": 5e-7,
     "acceptable_iter": 5,
-    "mu_strategy": "adaptive",
-    "mu_oracle": "probing",
     "expect_infeasible_problem": "yes",
     # MUMPS's defaults suit large systems. On the usual ones its analysis and scaling cost more than the factors.
     "mumps_permuting_scaling": 0,
@@ -34,7 +32,7 @@ def ipopt_options(effort: Effort) -> dict[str, str | int | float]:
         options |= _WARM
     if effort.barrier:
         barrier = float(effort.barrier)
-        options |= {"mu_strategy": "monotone", "mu_target": barrier, "mu_init": max(barrier, 0.1)}
+        options |= {"mu_target": barrier, "mu_init": max(barrier, 0.1)}
     return options
 
 
