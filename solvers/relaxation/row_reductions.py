@@ -1,0 +1,123 @@
+"""The presolve steps that change rows and bounds, and leave the variables as they are."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from solvers.model.arrays import Floats, Indices, Sparse
+from solvers.model.check import TOLERANCE
+from solvers.model.problem import Problem
+from solvers.model.rows import Rows
+from solvers.relaxation.domain import Domain
+from solvers.relaxation.nodes import forward_bounds, with_descendants
+from solvers.relaxation.substitution import NoFeasiblePointError, restricted_arguments, with_rows
+
+
+def entry_rows(matrix: Sparse) -> Indices:
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
+def activities(matrix: Sparse, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest value of each row over a box."""
+    at_lower, at_upper = matrix.data * lower[matrix.indices], matrix.data * upper[matrix.indices]
+    rows, m = entry_rows(matrix), matrix.shape[0]
+    least, greatest = np.minimum(at_lower, at_upper), np.maximum(at_lower, at_upper)
+    return np.bincount(rows, least, m).astype(np.float64), np.bincount(rows, greatest, m).astype(np.float64)
+
+
+def divided(lower: Floats, upper: Floats, divisor: Floats) -> tuple[Floats, Floats]:
+    return np.where(divisor > 0, lower, upper) / divisor, np.where(divisor > 0, upper, lower) / divisor
+
+
+def with_bounds(problem: Problem, variables: Indices, lower: Floats, upper: Floats) -> Problem:
+    """Intersect the bounds of some variables, which may repeat, with ranges that propagation has found consistent."""
+    low, high = problem.lower.copy(), problem.upper.copy()
+    np.maximum.at(low, variables, np.minimum(lower, high[variables]))
+    np.minimum.at(high, variables, np.maximum(upper, low[variables]))
+    return replace(problem, lower=low + 0.0, upper=high + 0.0)
+
+
+def adopt_bounds(problem: Problem, domain: Domain) -> Problem:
+    """Write down the implied bounds that help a local solver, and turn rows with one variable into bounds.
+
+    An implied bound on a continuous variable repeats its rows, which makes an NLP degenerate when they are active. So
+    it is written only if it keeps a function in its domain, and then a little looser than it could be.
+    """
+    n, graph, rows = problem.n, problem.graph, problem.rows
+    low, high = domain.lower[:n], domain.upper[:n]
+    sensitive = np.zeros(graph.size, dtype=bool)
+    sensitive[restricted_arguments(graph)[1]] = True
+    sensitive = with_descendants(graph, sensitive)[:n]
+    sides = []
+    for given, implied in ((problem.lower, low), (-problem.upper, -high)):
+        helpful = np.where(sensitive & (np.abs(implied) < 1e6), implied - 0.1 * np.abs(implied), -np.inf)
+        whole = np.where(np.abs(implied) < 1e9, implied, np.ceil(given - TOLERANCE))
+        sides.append(np.where(problem.integer, whole, np.maximum(given, helpful)))
+    problem = replace(problem, lower=sides[0] + 0.0, upper=0.0 - sides[1])
+
+    single = np.diff(rows.matrix.indptr) == 1
+    single[single] = rows.matrix.indices[rows.matrix.indptr[:-1][single]] < n
+    entries = rows.matrix.indptr[:-1][single]
+    variables = rows.matrix.indices[entries]
+    lower, upper = divided(rows.lower[single], rows.upper[single], rows.matrix.data[entries])
+    integer = problem.integer[variables]
+    lower, upper = np.where(integer, low[variables], lower), np.where(integer, high[variables], upper)
+    lower[integer & (lower < -1e15)], upper[integer & (upper > 1e15)] = -np.inf, np.inf
+    return with_rows(with_bounds(problem, variables, lower, upper), ~single)
+
+
+def drop_redundant_rows(problem: Problem) -> Problem:
+    """Remove the rows that the variables' own bounds imply."""
+    rows = problem.rows
+    least, greatest = activities(rows.matrix, *forward_bounds(problem.graph, problem.lower, problem.upper))
+    return with_rows(problem, ~((least >= rows.lower - 1e-10) & (greatest <= rows.upper + 1e-10)))
+
+
+def merge_parallel_rows(problem: Problem) -> Problem:
+    rows, matrix = problem.rows, problem.rows.matrix
+    if problem.m < 2:
+        return problem
+    leading = matrix.data[matrix.indptr[:-1]]
+    scaled = sparse.csr_array((matrix.data / leading[entry_rows(matrix)], matrix.indices, matrix.indptr), matrix.shape)
+    fingerprints = scaled @ np.random.default_rng(0).random(matrix.shape[1])
+    _, firsts, groups = np.unique(fingerprints, return_index=True, return_inverse=True)
+    copies = np.flatnonzero(firsts[groups] != np.arange(problem.m))
+    if not len(copies):
+        return problem
+    copies = copies[np.diff((scaled[copies] != scaled[firsts[groups[copies]]]).indptr) == 0]
+    originals = firsts[groups[copies]]
+    low, high = divided(rows.lower[copies], rows.upper[copies], leading[copies] / leading[originals])
+    lower, upper = rows.lower.copy(), rows.upper.copy()
+    np.maximum.at(lower, originals, low)
+    np.minimum.at(upper, originals, high)
+    if (lower - upper > TOLERANCE * np.abs(upper).clip(1.0, 1e300)).any():
+        raise NoFeasiblePointError
+    kept = np.ones(problem.m, dtype=bool)
+    kept[copies] = False
+    return with_rows(replace(problem, rows=Rows(matrix, np.minimum(lower, upper), upper)), kept)
+
+
+def tighten_coefficients(problem: Problem, domain: Domain) -> Problem:
+    """Shrink each binary's coefficient in an inequality to the most by which the row could be violated."""
+    rows, matrix = problem.rows, problem.rows.matrix
+    if not problem.binary.any():
+        return problem
+    least, greatest = activities(matrix, domain.lower, domain.upper)
+    sign = np.where(rows.lower == -np.inf, 1.0, -1.0)
+    with np.errstate(invalid="ignore"):
+        excess = np.where(sign > 0, greatest - rows.upper, np.where(rows.upper == np.inf, rows.lower - least, np.inf))
+    # Rounding up removes the digits that outward rounding has left, and keeps whole numbers whole.
+    excess = np.ceil(excess * 1e6 - 1e-3) / 1e6
+    free = np.pad(problem.binary, (0, problem.graph.size - problem.n)) & (domain.lower < domain.upper)
+    row = entry_rows(matrix)
+    large = np.flatnonzero(free[matrix.indices] & (excess[row] > 1e-4) & (np.abs(matrix.data) > 1.01 * excess[row]))
+    if not len(large):
+        return problem
+    row, data = row[large], matrix.data.copy()
+    data[large] = np.copysign(excess[row], data[large])
+    # The row must stay as it was at the binary's value that strains it. That value is 1 for these entries.
+    straining = sign[row] * data[large] > 0
+    change = np.bincount(row, (data - matrix.data)[large] * straining, problem.m)
+    tightened = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+    return replace(problem, rows=Rows(tightened, rows.lower + change, rows.upper + change))

@@ -1,0 +1,95 @@
+"""Sparse rows that compiled code writes one at a time, refusing any that an LP solver could not be trusted with."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from solvers.model.arrays import Floats, Indices
+from solvers.model.rows import Rows
+from solvers.relaxation.compiled import kernel
+
+SMALLEST, LARGEST = 1e-9, 1e9
+"""The range of a coefficient's magnitude."""
+LARGEST_SIDE = 1e14
+
+
+class Sheet(NamedTuple):
+    """Rows `coefficients @ z >= lower`, as many as `count[0]`."""
+
+    count: Indices
+    first: NDArray[np.int32]
+    column: NDArray[np.int32]
+    coefficient: Floats
+    lower: Floats
+
+    @classmethod
+    def with_room(cls, rows: int, entries: int) -> Self:
+        first, column = np.zeros(rows + 2, dtype=np.int32), np.empty(entries + 3, dtype=np.int32)
+        return cls(np.zeros(1, dtype=np.int64), first, column, np.empty(entries + 3), np.empty(rows + 1))
+
+    def rows(self, width: int) -> Rows:
+        """A copy of the rows that are not blank."""
+        count = self.count[0]
+        end, filled = self.first[count], np.flatnonzero(np.diff(self.first[: count + 1]))
+        parts = (self.coefficient[:end].copy(), self.column[:end].copy(), np.append(self.first[filled], end))
+        matrix = sparse.csr_array(parts, shape=(len(filled), width))
+        matrix.sort_indices()
+        return Rows(matrix, self.lower[filled], np.full(len(filled), np.inf))
+
+
+class Site(NamedTuple):
+    """The box in which rows must hold, and the point that they must cut off by more than `violation`."""
+
+    lower: Floats
+    upper: Floats
+    z: Floats
+    violation: float
+    """Minus infinity asks for every row."""
+
+
+@kernel
+def commit(sheet: Sheet, site: Site, end: int, side: float) -> None:
+    """Keep the row whose entries were written after the last one's, up to `end`, if it is safe and wanted."""
+    start = kept = sheet.first[sheet.count[0]]
+    activity = magnitude = 0.0
+    for k in range(start, end):
+        a, j = sheet.coefficient[k], sheet.column[k]
+        if not abs(a) <= LARGEST:
+            return
+        if abs(a) >= SMALLEST:
+            sheet.coefficient[kept], sheet.column[kept] = a, j
+            kept += 1
+            activity += a * site.z[j]
+            magnitude += abs(a * site.z[j])
+        elif a != 0:
+            side -= a * (site.upper[j] if a > 0 else site.lower[j])
+    wanted = site.violation == -math.inf or side - activity > site.violation * (1 + 0.01 * magnitude)
+    if wanted and kept > start and abs(side) <= LARGEST_SIDE:
+        sheet.lower[sheet.count[0]] = side - 1e-15 * abs(side)
+        sheet.count[0] += 1
+        sheet.first[sheet.count[0]] = kept
+
+
+@kernel
+def write(
+    sheet: Sheet, site: Site, columns: tuple[int, int, int], row: tuple[float, float, float], side: float
+) -> None:
+    """A row over a node and its two children, which may be the same."""
+    k = sheet.first[sheet.count[0]]
+    for place in range(3):
+        sheet.column[k + place], sheet.coefficient[k + place] = columns[place], row[place]
+    if columns[1] == columns[2]:
+        sheet.coefficient[k + 1], sheet.coefficient[k + 2] = row[1] + row[2], 0.0
+    commit(sheet, site, k + 3, side)
+
+
+@kernel
+def pad(sheet: Sheet, count: int) -> None:
+    """Add blank rows until there are that many."""
+    while sheet.count[0] < count:
+        sheet.lower[sheet.count[0]] = -math.inf
+        sheet.first[sheet.count[0] + 1] = sheet.first[sheet.count[0]]
+        sheet.count[0] += 1

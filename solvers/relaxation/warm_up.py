@@ -1,0 +1,32 @@
+"""Loads the compiled kernels ahead of the first run."""
+
+import numpy as np
+
+from solvers.model.builder import ProblemBuilder
+from solvers.model.operators import Op
+from solvers.model.problem import Problem
+from solvers.relaxation.domain import Domain
+from solvers.relaxation.envelopes import Relaxation
+from solvers.relaxation.presolve import presolve
+
+
+def small_problem() -> Problem:
+    """A problem that needs every kernel."""
+    builder = ProblemBuilder()
+    x, y = builder.add_variable(1, 4), builder.add_variable(1, 4, integer=True)
+    square = builder.power(x, 2)
+    builder.add_row(builder.multiply(x, y) + builder.apply(Op.LOG, x), lower=3.5)
+    return builder.build(builder.power(square + builder.power(y, 2), 0.5) + builder.power(square, -1.5))
+
+
+def warm_up() -> None:
+    """Load every kernel from Numba's cache, compiling those that are not in it."""
+    problem = small_problem()
+    presolve(problem)
+    domain, relaxation = Domain(problem), Relaxation(problem)
+    mark = domain.mark()
+    domain.cut_off(10.0)
+    domain.restrict(problem.lower, problem.upper)
+    domain.undo(mark)
+    relaxation.rows(domain.lower, domain.upper)
+    relaxation.supports(np.ones(problem.n), domain.lower, domain.upper)
