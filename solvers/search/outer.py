@@ -23,6 +23,7 @@ class Convexification:
     def program(self, region: Region, cutoff: float = np.inf) -> LinearProgram | None:
         """The papers' F: the envelopes for the region's propagated bounds, with integrality.
 
+        It includes the search's conflicts, so it may lack points that are no better than the incumbent.
         None if propagation proves that the region has no solution as good as the cutoff.
         """
         problem, size = self._search.problem, self._search.problem.graph.size
@@ -30,7 +31,7 @@ class Convexification:
             if not domain.restrict(region.lower, region.upper) or (cutoff < np.inf and not domain.cut_off(cutoff)):
                 return None
             lower, upper = domain.lower.copy(), domain.upper.copy()
-        parts = [problem.rows, self.relaxation.rows(lower, upper), region.rows, *self._cuts]
+        parts = [problem.rows, self.relaxation.rows(lower, upper), region.rows, *self._cuts, *self._search.conflicts]
         integer = np.concatenate([problem.integer, np.zeros(size - problem.n, dtype=bool)])
         return LinearProgram(problem.cost, lower, upper, Rows.stack(parts, size), integer, problem.offset)
 

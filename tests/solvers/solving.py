@@ -56,3 +56,12 @@ def search_of(problem, events=None, seed=0):
     clock = Clock(120.0)
     report = Reporter((events if events is not None else []).append, clock)
     return Search(problem, presolve(problem), clock, report, np.random.SeedSequence(seed)), Budget(clock, Stopwatch())
+
+
+def finish(steps):
+    """Run a generator through all its pauses, and give what it returns."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value

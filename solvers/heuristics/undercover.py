@@ -1,0 +1,93 @@
+"""Fixes the fewest variables that make the problem linear, and solves the MILP that is left.
+
+Berthold and Gleixner: Undercover, a primal MINLP heuristic exploring a largest sub-MIP.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.model.arrays import Floats, Mask
+from solvers.search.clock import Budget
+from solvers.search.conflicts import Conflicts
+from solvers.search.cover import minimum_cover
+from solvers.search.fixing import FixAndPropagate
+from solvers.search.heuristic import Steps
+from solvers.search.local import complete
+from solvers.search.parameters import parameter
+from solvers.search.reference import REFERENCES, WEIGHTS, cover_weights, reference_point
+from solvers.search.state import Search
+from solvers.search.sub_mip import solve_sub_mip
+
+_COVER_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Params:
+    reference: str = parameter("lp", "Where the fixing values come from.", choices=REFERENCES)
+    nodes: int = parameter(500, "The most nodes of the sub-MIP.", low=1)
+    milp_seconds: float = parameter(4.0, "The most seconds of the sub-MIP.", low=0.01)
+    polish: bool = parameter(True, "Fix the integers of the sub-MIP's solution and solve the NLP that is left.")
+    weights: str = parameter("unit", "What makes a variable costly to put in the cover.", choices=WEIGHTS)
+    reorder: int = parameter(0, "How often a failed fixing starts again, with the failed variable first.", low=0)
+    recover: bool = parameter(False, "Compute the rest of the cover again when propagation fixes other variables.")
+    covers: int = parameter(1, "The most covers to try, while they give no solution.", low=1)
+    shrink: float = parameter(
+        0.0, "In place of fixing, a continuous variable keeps this part of its range on each side.", low=0, high=1
+    )
+
+
+def run(search: Search, budget: Budget, params: Params) -> Steps:
+    """Figure 3."""
+    reference = reference_point(search, params.reference, budget.share(0.5))
+    weights = cover_weights(search, params.weights, reference)
+    tried: list[Mask] = []
+    while len(tried) < params.covers and not budget.exhausted:
+        yield
+        cover = _cover(search, budget, weights, unlike=tried)
+        if any(np.array_equal(cover, old) for old in tried):
+            return
+        tried.append(cover)
+        fixed = yield from _fix_and_propagate(search, cover, reference, weights, budget, params)
+        if fixed is None:
+            continue
+        yield
+        sub_mip = solve_sub_mip(search, fixed, budget.share(0.8).part(params.milp_seconds), params.nodes)
+        all_integer = all(search.problem.integer[fixing.variable] for fixing in fixed.fixings)
+        if sub_mip.exhausted and all_integer:
+            search.shared(Conflicts).forbid(fixed.fixings)
+        if sub_mip.best is not None:
+            yield
+            if params.polish and not (sub_mip.exhausted and all_integer):
+                complete(search, sub_mip.best, budget)
+            return
+
+
+def _fix_and_propagate(
+    search: Search, cover: Mask, reference: Floats, weights: Floats, budget: Budget, params: Params
+) -> Generator[None, None, FixAndPropagate | None]:
+    """Step 3, with the reordering of footnote 2 and the re-covering of footnote 3."""
+    order: list[int] = np.flatnonzero(cover).tolist()
+    for _ in range(1 + params.reorder):
+        fixed, left = FixAndPropagate(search, reference, params.shrink), order
+        size = 1 if params.recover else len(order)
+        while (yield from fixed.fix_all(left[:size], budget)):
+            if not (left := left[size:]):
+                return fixed
+            if np.count_nonzero(fixed.settled & ~cover):
+                rest = _cover(search, budget, weights, fixed=fixed.settled)
+                left = np.flatnonzero(rest).tolist() if weights @ rest < weights[left].sum() else left
+            yield
+        if fixed.failed is None or fixed.failed == order[0]:
+            break
+        order = [fixed.failed, *(j for j in order if j != fixed.failed)]
+    return None
+
+
+def _cover(
+    search: Search, budget: Budget, weights: Floats, *, fixed: Mask | None = None, unlike: list[Mask] | None = None
+) -> Mask:
+    """Steps 1 and 2."""
+    seconds = budget.share(0.25).part(_COVER_SECONDS).remaining
+    return minimum_cover(search.problem, weights=weights, fixed=fixed, unlike=unlike or (), seconds=seconds).variables

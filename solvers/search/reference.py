@@ -1,0 +1,56 @@
+"""Undercover's reference point, and the weights of its covers (Berthold and Gleixner, sections 6 and 7)."""
+
+import numpy as np
+
+from solvers.engines.highs import MilpLimits, solve_milp
+from solvers.model.arrays import Floats
+from solvers.model.check import TOLERANCE, check
+from solvers.search.clock import Budget
+from solvers.search.local import relaxed_optimum
+from solvers.search.outer import Convexification
+from solvers.search.region import everywhere, root_box
+from solvers.search.state import Search
+
+REFERENCES = ("lp", "nlp", "incumbent")
+WEIGHTS = ("unit", "domain", "type", "terms", "violation", "random")
+
+_CUT_ROUNDS = 5
+
+
+def reference_point(search: Search, kind: str, budget: Budget) -> Floats:
+    """The LP stands in for a missing incumbent, and the NLP for an LP without an optimum."""
+    if kind == "incumbent" and search.incumbent:
+        return search.incumbent.x
+    x = None if kind == "nlp" else _lp_optimum(search, budget.share(0.5))
+    return relaxed_optimum(search, budget).x if x is None else x
+
+
+def _lp_optimum(search: Search, budget: Budget) -> Floats | None:
+    outer, x = search.shared(Convexification), None
+    for _ in range(_CUT_ROUNDS):
+        program = outer.program(everywhere(search))
+        if program is None or (z := solve_milp(program.relaxed(), MilpLimits(seconds=budget.remaining)).x) is None:
+            break
+        x, budget = z[: search.problem.n], budget.part(0.1)
+        if not len(outer.separate(z)) or budget.exhausted:
+            break
+    return x
+
+
+def cover_weights(search: Search, kind: str, reference: Floats) -> Floats:
+    """What it costs to fix each variable. All are positive."""
+    problem = search.problem
+    match kind:
+        case "domain":
+            lower, upper = root_box(search)
+            return np.asarray(1 + np.log1p(np.minimum(upper - lower, 1e9)))
+        case "type":
+            return np.where(problem.binary, 1.0, np.where(problem.integer, 2.0, 4.0))
+        case "terms":
+            terms = np.unique(np.concatenate([problem.rows.matrix.indices, np.flatnonzero(problem.cost)]))
+            return np.asarray(1.0 + problem.graph.support[terms[terms >= problem.n]].sum(axis=0))
+        case "violation":
+            return np.asarray(1.0 + (check(problem, reference).rows > TOLERANCE) @ problem.incidence)
+        case "random":
+            return np.exp(search.rng.normal(size=problem.n))
+    return np.ones(problem.n)

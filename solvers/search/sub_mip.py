@@ -1,0 +1,64 @@
+"""The MILP that is left once a cover is fixed (Berthold and Gleixner, step 4 of figure 3)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers.engines.highs import LinearProgram, LinearStatus, MilpLimits, solve_milp
+from solvers.model.arrays import Floats
+from solvers.search.clock import Budget
+from solvers.search.fixing import FixAndPropagate
+from solvers.search.outer import Convexification
+from solvers.search.region import Region
+from solvers.search.state import ABSOLUTE_GAP, Search
+from solvers.search.tangent import is_linear_in, tangent_program
+
+_TRUSTED = 1e7
+"""With larger coefficients, the MILP solver's tolerances are too coarse for a proof."""
+
+
+@dataclass(frozen=True, eq=False)
+class SubMip:
+    """How the solve ended. Its solutions have been offered to the search."""
+
+    best: Floats | None
+    exhausted: bool
+    """Whether it is proved that the fixings allow nothing better than the incumbent."""
+
+
+def solve_sub_mip(search: Search, fixed: FixAndPropagate, budget: Budget, nodes: int) -> SubMip:
+    """Where domains were only shrunk, the problem is not linear yet, and its convexification stands for it."""
+    region = _region(search, fixed)
+    if is_linear_in(search.problem, region.lower < region.upper):
+        program = tangent_program(search, region.with_rows(*search.conflicts), np.zeros(search.problem.n))
+    elif relaxed := search.shared(Convexification).program(region):
+        program = relaxed
+    else:
+        return SubMip(None, exhausted=False)
+    limits = MilpLimits(seconds=budget.remaining, nodes=nodes, gap=0.0, cutoff=search.objective, seed=search.seed())
+
+    def offer(x: Floats) -> bool:
+        search.submit(x)
+        return budget.exhausted
+
+    result = solve_milp(program, limits, on_solution=offer)
+    if result.x is not None:
+        search.submit(result.x)
+    elif result.status is LinearStatus.INFEASIBLE:
+        # HiGHS's presolve has been known to call feasible programs infeasible.
+        result = solve_milp(program, replace(limits, seconds=budget.share(0.25).remaining, presolve=False))
+    return SubMip(result.x, _is_well_scaled(program) and result.bound >= search.objective - ABSOLUTE_GAP)
+
+
+def _region(search: Search, fixed: FixAndPropagate) -> Region:
+    """Propagation's bounds on the other continuous variables are implied, and would only add rounding errors."""
+    problem, domain = search.problem, fixed.domain
+    kept = fixed.settled | problem.integer
+    return Region(
+        np.where(kept, domain.lower[: problem.n], problem.lower),
+        np.where(kept, domain.upper[: problem.n], problem.upper),
+    )
+
+
+def _is_well_scaled(program: LinearProgram) -> bool:
+    return bool(np.abs(np.concatenate([program.rows.matrix.data, program.cost])).max(initial=0.0) <= _TRUSTED)

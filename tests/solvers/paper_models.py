@@ -1,0 +1,59 @@
+"""Small models with known answers, for the papers' methods."""
+
+import numpy as np
+
+from solvers.model.builder import ProblemBuilder
+
+
+def example_2_2():
+    """Of Berthold and Gleixner. The relaxation's optimum is (0, 3.75, 0.5), and the problem's (0, 4, 0)."""
+    builder = ProblemBuilder()
+    x, y = (builder.add_variable(0, integer=True) for _ in range(2))
+    z = builder.add_variable(0)
+    builder.add_row(x + y + builder.power(z, 2), upper=4)
+    return builder.build(-y - z)
+
+
+def trim_loss():
+    """Two patterns, used m times each, with n pieces of two widths. The fewest rolls are 5."""
+    builder = ProblemBuilder()
+    m = [builder.add_variable(0, 6, integer=True) for _ in range(2)]
+    n = [[builder.add_variable(0, 3, integer=True) for _ in range(2)] for _ in range(2)]
+    for pieces in n:
+        builder.add_row(3 * pieces[0] + 4 * pieces[1], upper=10)
+    for width, demand in enumerate((8, 6)):
+        builder.add_row(builder.multiply(m[0], n[0][width]) + builder.multiply(m[1], n[1][width]), lower=demand)
+    return builder.build(m[0] + m[1])
+
+
+FIXED_COSTS = np.array([9.0, 3, 8, 4, 7, 5, 6, 2])
+ALL_OPEN = np.concatenate([np.ones(8), np.full(8, 1.25)])
+"""A poor solution of `plants`, with the objective 56.5."""
+BEST_PLANTS = 2 + 3 + 4 + 5 + 100 / 4
+
+
+def plants():
+    """Open plants at fixed costs to share a demand of 10, each at a quadratic cost. The first 8 variables open them."""
+    builder = ProblemBuilder()
+    opened = [builder.add_variable(0, 1, integer=True) for _ in FIXED_COSTS]
+    made = [builder.add_variable(0, 6) for _ in FIXED_COSTS]
+    for y, x in zip(opened, made, strict=True):
+        builder.add_row(x - 6 * y, upper=0)
+    builder.add_row(sum(made), lower=10)
+    return builder.build(sum(y * c + builder.power(x, 2) for y, x, c in zip(opened, made, FIXED_COSTS, strict=True)))
+
+
+def ring():
+    """Integers on a thin ring, which plain rounding of the relaxation's optimum, near (3.5, 3.5), misses."""
+    builder = ProblemBuilder()
+    x, y = (builder.add_variable(0, 6, integer=True) for _ in range(2))
+    builder.add_row(builder.power(x, 2) + builder.power(y, 2), 24.5, 25.5)
+    return builder.build(-x - y)
+
+
+def disc():
+    """No integers: the point of the unit disc furthest along (1, 1)."""
+    builder = ProblemBuilder()
+    x, y = (builder.add_variable(-2, 2) for _ in range(2))
+    builder.add_row(builder.power(x, 2) + builder.power(y, 2), upper=1)
+    return builder.build(-x - y)
