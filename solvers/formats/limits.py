@@ -1,5 +1,7 @@
 """The sizes beyond which an input is refused. They are listed in docs/models.md."""
 
+from dataclasses import dataclass
+
 from solvers.model.errors import InputError
 
 MEGABYTE = 2**20
@@ -7,11 +9,24 @@ MEGABYTE = 2**20
 MAX_FILE_BYTES = 256 * MEGABYTE
 MAX_UNPACKED_BYTES = 512 * MEGABYTE
 MAX_FILES = 2_000
+MAX_FOLDER_DEPTH = 50
 MAX_COUNT = 5_000_000
 """Of variables, of constraints, of objectives and of defined variables."""
 MAX_NESTING = 1_000_000
 """Operators and operands of one expression that are begun and not yet complete."""
 MAX_ALL_DIFFERENT = 500
+MAX_OUTPUT_BYTES = 64 * 1024
+"""Of a script's output, this much is kept: its beginning and its end."""
+
+
+@dataclass(frozen=True)
+class ScriptLimits:
+    """What a confined script may use."""
+
+    seconds: float = 300.0
+    """Of wall time, and of CPU time."""
+    memory_bytes: int = 4096 * MEGABYTE
+    disk_bytes: int = 1024 * MEGABYTE
 
 
 def require_size(size: int, file: str) -> None:

@@ -52,6 +52,8 @@ class Problem:
     row_names: tuple[str, ...]
     ordered_sets: tuple[SpecialOrderedSet, ...] = ()
     complementarities: tuple[Complementarity, ...] = ()
+    logical_rows: int = 0
+    """How many of the rows, the last ones, are logical constraints: a truth value that must be 1."""
 
     @property
     def n(self) -> int:

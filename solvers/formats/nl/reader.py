@@ -35,7 +35,7 @@ def read_problem(path: Path | str) -> Problem:
         segments = Segments(tokens_of(data, header, path.name), header, names, builder)
         segments.read()
         _add_rows(builder, segments, names)
-        _add_supplement(builder, supplement, header.variables)
+        _add_supplement(builder, supplement)
         k = supplement.objective
         problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
     _require_defined_constants(problem, path.name)
@@ -65,8 +65,10 @@ def _add_rows(builder: ProblemBuilder, segments: Segments, names: Names) -> None
     for number, members in _groups(suffixes["sosno"], suffixes["ref"]):
         builder.ordered_sets.append(SpecialOrderedSet(1 if number > 0 else 2, members, f"sosno {number:g}"))
     # AMPL marks the weights of the piecewise-linear terms that it has linearised.
-    for number, members in _groups(suffixes["sos"], suffixes["sosref"]):
-        builder.ordered_sets.append(SpecialOrderedSet(2, members, f"sos {number:g}"))
+    # Bit 0 gives the kind, bit 1 marks a helper that is no member, and the bits from 4 up number the set.
+    marks = {j: float(int(mark) & ~0b1110) for j, mark in suffixes["sos"].items() if not int(mark) & 2}
+    for number, members in _groups(marks, suffixes["sosref"]) if suffixes["sosref"] else ():
+        builder.ordered_sets.append(SpecialOrderedSet(1 + int(number) % 2, members, f"sos {int(number) >> 4}"))
 
 
 def _groups(numbers: dict[int, float], weights: dict[int, float]) -> list[tuple[float, tuple[int, ...]]]:
@@ -77,13 +79,9 @@ def _groups(numbers: dict[int, float], weights: dict[int, float]) -> list[tuple[
     return [(number, tuple(members)) for number, members in groups.items()]
 
 
-def _add_supplement(builder: ProblemBuilder, supplement: Supplement, n: int) -> None:
-    extra = [
+def _add_supplement(builder: ProblemBuilder, supplement: Supplement) -> None:
+    for name, lower, upper, integer, start in supplement.variables:
         builder.add_variable(lower, upper, integer=integer, start=start, name=name)
-        for name, lower, upper, integer, start in supplement.variables
-    ]
-    for name, j, value in supplement.fixed:
-        builder.add_row(extra[j - n] if j >= n else Affine(0.0, {j: 1.0}), value, value, name=name)
     builder.ordered_sets += [SpecialOrderedSet(kind, tuple(js), name) for name, kind, js in supplement.ordered_sets]
 
 
@@ -97,7 +95,9 @@ def _with_domains(problem: Problem, header: Header, segments: Segments) -> Probl
         integer[group.start : group.stop] = True
     binaries = slice(header.binaries.start, header.binaries.stop)
     lower[binaries], upper[binaries] = lower[binaries].clip(min=0.0), upper[binaries].clip(max=1.0)
-    return replace(problem, lower=lower, upper=upper, integer=integer, start=start)
+    return replace(
+        problem, lower=lower, upper=upper, integer=integer, start=start, logical_rows=header.logical_constraints
+    )
 
 
 def _require_defined_constants(problem: Problem, file: str) -> None:

@@ -18,8 +18,6 @@ class Supplement:
     """Which of the file's objectives counts."""
     variables: list[tuple[str, float, float, bool, float]] = field(default_factory=list)
     """Name, bounds, integrality and start of the fixed and unused variables, which follow the file's own."""
-    fixed: list[tuple[str, int, float]] = field(default_factory=list)
-    """Rows that hold a variable at a value outside its domain: name, variable, value."""
     ordered_sets: list[tuple[str, int, list[int]]] = field(default_factory=list)
     """Name, kind and members. Unlike the sets of an .nl file, these may overlap."""
 
@@ -41,7 +39,6 @@ class Supplement:
             return cls(
                 objective=range(max(objectives, 1)).index(int(data["objective"])),
                 variables=extra,
-                fixed=[(str(name), column(int(j)), float(value)) for name, j, value in data["fixed"]],
                 ordered_sets=[
                     (str(name), 1 + (1, 2).index(kind), [column(int(j)) for j in members])
                     for name, kind, members in data["ordered_sets"]

@@ -1,0 +1,46 @@
+"""The variables of a Pyomo model, by name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.gdp import Disjunct
+
+from solvers.model.errors import InputError
+
+
+def components(block: Any, ctype: Any, *, active: bool | None = None) -> list[Any]:
+    """The components of a type in a block, its sub-blocks and its disjuncts."""
+    descend = (pyo.Block, Disjunct) if hasattr(block, "collect_ctypes") and hasattr(block, "model") else True
+    return list(block.component_data_objects(ctype, active=active, descend_into=descend))
+
+
+def name_of(component: Any) -> str:
+    """The full name, on one line."""
+    return " ".join(str(component.name).splitlines()).strip()
+
+
+def plain_booleans(model: Any) -> list[Any]:
+    """The Boolean variables that have no binary variable standing for them."""
+    return [boolean for boolean in components(model, pyo.BooleanVar) if boolean.get_associated_binary() is None]
+
+
+def load_values(model: Any, values: Mapping[str, float]) -> None:
+    """Set the model's variables by name: all of them or, if a name is unknown, none. Fixed ones keep their values."""
+    booleans = components(model, pyo.BooleanVar)
+    known = {name_of(variable): variable for variable in (*components(model, pyo.Var), *booleans)}
+    if not values:
+        raise InputError("there is no solution to load")
+    if unknown := [name for name in values if name not in known]:
+        raise InputError(f"the model has no variable named {unknown[0]!r}")
+    for name, value in values.items():
+        if not (variable := known[name]).fixed:
+            if variable.is_logical_type():
+                variable.set_value(value > 0.5)
+            else:
+                # Pyomo warns of a value that is outside a bound by as little as a rounding error.
+                variable.set_value(value, skip_validation=True)
+    for boolean in booleans:
+        binary = boolean.get_associated_binary()
+        if binary is not None and not boolean.fixed and name_of(binary) in values:
+            boolean.set_value(binary.value > 0.5)
