@@ -1,0 +1,126 @@
+"""The supervisor's side of the warm process (see nursery.py): starts it, and gets solver processes from it."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+from solvers.pipeline.channel import Channel, Message
+
+STARTUP_SECONDS = 900.0
+"""Generous, because the first start after an install compiles the Numba kernels."""
+_ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"], "1"
+)
+_REPLY_SECONDS = 0.5
+
+
+class SolverError(RuntimeError):
+    """The solver process failed and left nothing to report."""
+
+
+def solver_environment() -> dict[str, str]:
+    """Ours, with one thread for linear algebra, and with this very copy of the library first on the path."""
+    search_path = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
+    return os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, search_path))}
+
+
+class _Nursery:
+    def __init__(self, memory_limit: int | None) -> None:
+        # Ipopt obeys an ipopt.opt in its working directory, so that must never be a folder with a user's files.
+        self._folder = tempfile.TemporaryDirectory(prefix="incumbent-", ignore_cleanup_errors=True)
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        self.control, far = socket.socketpair()
+        with far:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "solvers.pipeline.nursery", str(far.fileno()), str(memory_limit or 0)],
+                cwd=self._folder.name,
+                env=solver_environment(),
+                pass_fds=[far.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=self._errors,
+                start_new_session=True,
+            )
+        self.last_words = ""
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def has_died(self) -> bool:
+        """If so, the children that it left are killed."""
+        if not self._closed and self._process.poll() is not None:
+            self.close()
+        return self._closed
+
+    def close(self) -> None:
+        with self._lock:
+            if self._closed:
+                return
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            self._process.wait()
+            self._errors.seek(0)
+            self.last_words = self._errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+            self._errors.close()
+            self.control.close()
+            self._folder.cleanup()
+            self._closed = True
+
+
+class SolverProcess:
+    """A process that does one job. It says `ready` once it has loaded the solver, and is then sent the job."""
+
+    def __init__(self, nursery: _Nursery) -> None:
+        self._nursery = nursery
+        self.channel, far_channel = Channel.pair()
+        self._leash, far_leash = Channel.pair()
+        # If the nursery has died, the channel ends at once, like that of any process that crashes.
+        with contextlib.closing(far_channel), contextlib.closing(far_leash), contextlib.suppress(OSError):
+            socket.send_fds(nursery.control, [b"+"], [*far_channel.descriptors, *far_leash.descriptors])
+
+    def kill(self) -> None:
+        """Without waiting. What the process has sent can still be received."""
+        self._leash.send({})
+
+    def cause_of_death(self) -> str:
+        self.kill()
+        replies: list[Message] = self._leash.await_message(_REPLY_SECONDS)
+        if replies:
+            return str(replies[0]["cause"])
+        if self._leash.ended:
+            self._nursery.close()
+        return f"could not start: {self._nursery.last_words}" if self._nursery.last_words else "was killed"
+
+    def close(self) -> None:
+        self.kill()
+        self._leash.close()
+        self.channel.close()
+        self._nursery.has_died()
+
+
+class Launcher:
+    """Thread-safe. The solver begins to load as soon as the launcher is made."""
+
+    def __init__(self, memory_limit: int | None = None) -> None:
+        self._memory_limit = memory_limit
+        self._nursery = _Nursery(memory_limit)
+        self._lock = threading.Lock()
+        self.closed = False
+
+    def launch(self) -> SolverProcess:
+        with self._lock:
+            if self.closed:
+                raise SolverError("the supervisor has been closed")
+            if self._nursery.has_died():
+                self._nursery = _Nursery(self._memory_limit)
+            return SolverProcess(self._nursery)
+
+    def close(self) -> None:
+        with self._lock:
+            self.closed = True
+            self._nursery.close()

@@ -1,0 +1,116 @@
+"""Merges the events of several solver processes, at once or in turn, into the stream of one run."""
+
+import math
+from dataclasses import replace
+
+from solvers.search.events import (
+    Bound,
+    Event,
+    Finished,
+    HeuristicEnded,
+    HeuristicStarted,
+    Incumbent,
+    Nearest,
+    Observer,
+    Status,
+)
+
+
+class Merge:
+    """In the merged stream time never runs back, incumbents and bounds only improve, and every turn ends."""
+
+    def __init__(self, observe: Observer) -> None:
+        self.maximising = False
+        self.best: Incumbent | None = None
+        self.nearest: Nearest | None = None
+        self.bound: Bound | None = None
+        self.proof: Status | None = None
+        self.history: list[tuple[float, float, str]] = []
+        """The seconds, objective and heuristic of every incumbent."""
+        self._observe = observe
+        self._seconds = 0.0
+        self._turns: dict[int, list[HeuristicEnded]] = {}
+        """For each worker, how its open turns would end if it were lost now."""
+
+    def add(self, event: Event) -> bool:
+        """Pass a worker's event on unless it is stale, and say whether the other workers should hear of it."""
+        event = replace(event, seconds=max(event.seconds, self._seconds))
+        if isinstance(event, Finished):
+            self._conclude(event)
+            return False
+        is_progress = isinstance(event, Incumbent | Bound | Nearest)
+        if is_progress and not self.adopt(event):
+            return False
+        self._seconds = event.seconds
+        self._observe(self._account(event))
+        return isinstance(event, Incumbent | Bound)
+
+    def adopt(self, event: Event) -> bool:
+        """Keep a solution, a bound or a nearest point if it is an improvement, without passing it on."""
+        match event:
+            case Incumbent() if self.best is None or self._is_better(event.objective, self.best.objective):
+                self.best, self.nearest = event, None
+                self.proof = None if self.proof == "infeasible" else self.proof
+                self.history.append((event.seconds, event.objective, event.heuristic))
+            case Bound() if math.isfinite(event.bound) and (
+                self.bound is None or self._is_better(self.bound.bound, event.bound)
+            ):
+                self.bound = event
+            case Nearest() if self.best is None and event.max_violation < (
+                self.nearest.max_violation if self.nearest else math.inf
+            ):
+                self.nearest = event
+            case _:
+                return False
+        return True
+
+    def interrupt(self, worker: int, seconds: float) -> None:
+        """End the turns that a worker has left open."""
+        while turns := self._turns.get(worker):
+            self.add(replace(turns[-1], seconds=seconds))
+
+    def finish(self, seconds: float) -> Finished:
+        for worker in self._turns:
+            self.interrupt(worker, seconds)
+        status = self.proof or ("feasible" if self.best else "no_solution")
+        objective = self.best.objective if self.best else None
+        bound = self.bound.bound if self.bound and status not in ("infeasible", "unbounded") else None
+        if objective is not None and bound is not None and self._is_better(objective, bound):
+            # A solution may use the feasibility tolerance to pass the bound by a hair.
+            bound = objective
+        finished = Finished(seconds=max(seconds, self._seconds), status=status, objective=objective, bound=bound)
+        self._observe(finished)
+        return finished
+
+    def _conclude(self, event: Finished) -> None:
+        if event.bound is not None:
+            self.add(Bound(seconds=event.seconds, worker=event.worker, bound=event.bound))
+        # A checked solution outweighs a proof of infeasibility, which is only as good as its tolerances.
+        if event.status in (("optimal", "unbounded") if self.best else ("infeasible", "unbounded")):
+            self.proof = self.proof or event.status
+
+    def _account(self, event: Event) -> Event:
+        """Track open turns, and credit each only with the improvements that were news to the whole run."""
+        turns = self._turns.setdefault(event.worker, [])
+        match event:
+            case HeuristicStarted(seconds=now, worker=worker, heuristic=heuristic):
+                turns.append(
+                    HeuristicEnded(
+                        seconds=now,
+                        worker=worker,
+                        heuristic=heuristic,
+                        began=now,
+                        outcome="interrupted",
+                        solutions=0,
+                        improvements=0,
+                    )
+                )
+            case Incumbent() if turns:
+                turn = turns[-1]
+                turns[-1] = replace(turn, solutions=turn.solutions + 1, improvements=turn.improvements + 1)
+            case HeuristicEnded() if turns:
+                return replace(event, improvements=min(event.improvements, turns.pop().improvements))
+        return event
+
+    def _is_better(self, objective: float, other: float) -> bool:
+        return objective > other if self.maximising else objective < other

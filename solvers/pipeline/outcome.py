@@ -1,0 +1,38 @@
+"""Makes a run's Result from what its processes reported, so that the supervisor never has to read the model."""
+
+from pathlib import Path
+
+from solvers.formats.files import read_bytes
+from solvers.formats.nl.header import as_bytes, read_header
+from solvers.formats.results import Improvement, NearestPoint, Result, Violation
+from solvers.pipeline.merge import Merge
+from solvers.pipeline.team import Team
+
+
+def conclude(team: Team, merge: Merge, path: Path) -> Result:
+    """End the stream of events, and give its result."""
+    if team.description:
+        names = team.description["names"]
+        variable_count, constraint_count = len(names), team.description["constraints"]
+    else:
+        header = read_header(as_bytes(read_bytes(path), path.name), path.name)
+        names, variable_count, constraint_count = [], header.variables, header.constraints
+    best, nearest, finished = merge.best, merge.nearest, merge.finish(team.seconds)
+    worst = tuple(Violation(**each) for each in team.worst)
+    return Result(
+        status=finished.status,
+        sense=team.description.get("sense"),
+        objective=finished.objective,
+        bound=finished.bound,
+        max_violation=best.max_violation if best else None,
+        seconds=finished.seconds,
+        variables=_named(names, best.values) if best else {},
+        history=tuple(Improvement(*step) for step in merge.history),
+        nearest=NearestPoint(nearest.max_violation, _named(names, nearest.values), worst) if nearest else None,
+        variable_count=variable_count,
+        constraint_count=constraint_count,
+    )
+
+
+def _named(names: list[str], values: list[float]) -> dict[str, float]:
+    return {name: value + 0.0 for name, value in zip(names, values, strict=True)}

@@ -1,0 +1,87 @@
+"""All that the web app may use of the library. Importing it loads no solver and no Pyomo."""
+
+from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, prepare
+from solvers.formats.nl import read_problem
+from solvers.formats.results import (
+    Improvement,
+    NearestPoint,
+    Result,
+    Violation,
+    nearest_point,
+    read_solution,
+    worst_violations,
+)
+from solvers.model.check import TOLERANCE, Verdict, check
+from solvers.model.errors import InputError
+from solvers.model.problem import Problem, Sense
+from solvers.pipeline.catalog import Catalog, HeuristicInfo, PresetInfo, catalog, command_line, validate
+from solvers.pipeline.inspection import Inspection, Sparsity
+from solvers.pipeline.launcher import SolverError
+from solvers.pipeline.options import MAX_SEED, Options
+from solvers.pipeline.scores import primal_gap, primal_integral
+from solvers.pipeline.supervisor import Supervisor
+from solvers.search.events import (
+    Bound,
+    Dive,
+    Event,
+    Finished,
+    HeuristicEnded,
+    HeuristicStarted,
+    Incumbent,
+    Log,
+    Nearest,
+    Observer,
+    Status,
+    Vns,
+    event_from_json,
+)
+from solvers.search.parameters import Parameter
+
+__all__ = [
+    "MAX_SEED",
+    "TOLERANCE",
+    "Bound",
+    "Catalog",
+    "ChoiceNeeded",
+    "Dive",
+    "Event",
+    "Finished",
+    "HeuristicEnded",
+    "HeuristicInfo",
+    "HeuristicStarted",
+    "Improvement",
+    "Incumbent",
+    "InputError",
+    "Inspection",
+    "Log",
+    "Nearest",
+    "NearestPoint",
+    "Observer",
+    "Options",
+    "Parameter",
+    "Prepared",
+    "PresetInfo",
+    "Problem",
+    "Result",
+    "ScriptLimits",
+    "Sense",
+    "SolverError",
+    "Sparsity",
+    "Status",
+    "Supervisor",
+    "Verdict",
+    "Violation",
+    "Vns",
+    "catalog",
+    "check",
+    "command_line",
+    "event_from_json",
+    "nearest_point",
+    "prepare",
+    "primal_gap",
+    "primal_integral",
+    "read_problem",
+    "read_solution",
+    "validate",
+    "worst_violations",
+]
