@@ -1,0 +1,124 @@
+// A run's panels on one time axis: the objective, who ran when, the VNS neighbourhood and the dive depth.
+
+import { isActive, plural } from "../lib/format.js";
+import { objectivePanel } from "./objective-panel.js";
+import { asText, axis, baseLayout, excuse, symbol, theme, timeAxis } from "./style.js";
+
+const TITLE = 34;
+const LANE = 17;
+const EMPTY = 44;
+const BOTTOM = 28;
+
+function laneTraces(search, look, now, widen) {
+  const lanes = search.lanes.map((heuristic, lane) => {
+    const trace = { name: "turns", mode: "lines", x: [], y: [], text: [], hoverinfo: "text" };
+    for (const turn of search.turnsOf(heuristic, now)) {
+      const what = turn.calls > 1 ? plural(turn.calls, "turn") : asText(turn.outcome.replaceAll("_", " "));
+      const text = `<b>${asText(heuristic)}</b><br>${turn.began.toFixed(3)} s to ${turn.seconds.toFixed(3)} s · ${what}`;
+      const end = Math.max(turn.seconds, widen(turn.began));
+      trace.x.push(turn.began, (turn.began + end) / 2, end, null);
+      trace.y.push(lane, lane, lane, null);
+      trace.text.push(text, text, text, "");
+    }
+    return { ...trace, line: { width: 9, color: look.series(search.finders.indexOf(heuristic)), simplify: false } };
+  });
+  const found = search.incumbents.filter((each) => search.lanes.includes(each.heuristic));
+  const finder = (each) => search.finders.indexOf(each.heuristic);
+  const marks = {
+    name: "found",
+    mode: "markers",
+    x: found.map((each) => each.seconds),
+    y: found.map((each) => search.lanes.indexOf(each.heuristic)),
+    marker: { color: look.surface, size: 8, symbol: found.map((each) => symbol(finder(each))), line: { color: look.text, width: 1.2 } },
+    hoverinfo: "skip",
+  };
+  return lanes.length ? [...lanes, marks] : [];
+}
+
+function timelinePanel(search, look, now, { logTime, width }) {
+  // A turn of a millisecond still gets a visible mark.
+  const widen = (began) => (logTime ? began * 1.015 : began + (2 * now) / width);
+  const count = search.lanes.length;
+  const ticks = { tickvals: search.lanes.map((_, lane) => lane), ticktext: search.lanes.map(asText) };
+  const labels = width < 600 ? { ticklabelposition: "inside top", ticklabeloverflow: "allow" } : {};
+  return {
+    title: "Heuristics",
+    subtitle: "who ran when",
+    height: Math.max(EMPTY, count * (width < 600 ? 1.6 * LANE : LANE)),
+    traces: laneTraces(search, look, now, widen),
+    axis: { range: [count - 0.5, width < 600 ? -1 : -0.5], fixedrange: true, ...ticks, ...labels },
+  };
+}
+
+/** A line for each heuristic and worker, broken between its turns. */
+function seriesPanel(search, look, name, field) {
+  const traces = [...search.series[name].values()].map(({ heuristic, x, y }) => {
+    const color = look.series(search.finders.indexOf(heuristic));
+    return {
+      name,
+      mode: name === "vns" ? "lines+markers" : "lines",
+      x: [...x],
+      y: [...y],
+      line: { color, width: 1.4, shape: name === "vns" ? "hv" : "linear" },
+      marker: { color, size: 3 },
+      hovertemplate: `${field} <b>%{y}</b><br>${asText(heuristic)} at %{x:.3f} s<extra></extra>`,
+    };
+  });
+  const top = traces.flatMap((trace) => trace.y).reduce((a, b) => Math.max(a, b), 1);
+  return { height: traces.length ? 80 : EMPTY, traces, axis: { range: [-0.05 * top, 1.1 * top], tickvals: [...new Set([0, Math.round(top / 2), top])] } };
+}
+
+function whyEmpty(search, run) {
+  if (run.state === "queued" && !search.lanes.length) return Array(4).fill("Waiting for a worker.");
+  const going = isActive(run);
+  if (!search.lanes.length) {
+    const reason = going ? "Reading the model…" : "No heuristic ran.";
+    return [going ? reason : "No solution was found.", reason, reason, reason];
+  }
+  const none = (what) => (going ? `No heuristic of this pipeline has ${what} so far.` : `No heuristic of this run ${what}.`);
+  return [
+    going ? "No solution yet." : "No solution was found.",
+    "",
+    `${none("searched neighbourhoods of growing size")} RECIPE does.`,
+    `${none("dived")} Dives and tree searches report their depth here.`,
+  ];
+}
+
+/** Stacks the panels, each on a y axis of its own. */
+function stack(panels, reasons, look, margin, width) {
+  const height = panels.reduce((sum, panel) => sum + TITLE + panel.height, 0);
+  const layout = { height: height + BOTTOM, annotations: [] };
+  const data = [];
+  let top = height;
+  panels.forEach((panel, i) => {
+    const suffix = i ? i + 1 : "";
+    const yref = `y${suffix}`;
+    top -= TITLE;
+    const blank = panel.traces.length ? {} : { showticklabels: false, showgrid: false, fixedrange: true };
+    layout[`yaxis${suffix}`] = axis(look, { domain: [(top - panel.height) / height, top / height], ...panel.axis, ...blank });
+    top -= panel.height;
+    // Plotly leaves out an axis that has no trace.
+    data.push(...(panel.traces.length ? panel.traces : [{ x: [], y: [] }]).map((trace) => ({ type: "scatter", ...trace, yaxis: yref })));
+    const text = `<b>${panel.title}</b>  <span style="color:${look.muted}">${panel.subtitle ?? ""}</span>`;
+    layout.annotations.push({ xref: "paper", yref: `${yref} domain`, x: 0, y: 1, xanchor: "left", yanchor: "bottom", yshift: 3, text, showarrow: false });
+    if (!panel.traces.length) layout.annotations.push({ ...excuse(look, yref, reasons[i], width - margin.l - margin.r), bgcolor: look.surface });
+  });
+  return { data, layout };
+}
+
+export function searchFigure(search, run, now, options) {
+  const { view, logTime, width } = options;
+  const look = theme();
+  const objective = { height: width < 600 ? 200 : 250, ...objectivePanel(search, run, look, now, view) };
+  const panels = [
+    objective,
+    timelinePanel(search, look, now, options),
+    { title: "VNS k", subtitle: "size of the neighbourhood", ...seriesPanel(search, look, "vns", "k") },
+    { title: "Dive depth", subtitle: "how far down the tree", ...seriesPanel(search, look, "dive", "depth") },
+  ];
+  const longest = Math.max(0, ...search.lanes.map((name) => name.length));
+  const margin = { l: width < 600 ? 52 : Math.max(70, 6 * longest + 10), r: 14, t: 0, b: BOTTOM };
+  const { data, layout } = stack(panels, whyEmpty(search, run), look, margin, width);
+  const xaxis = { ...timeAxis(look, { first: search.firstSeconds, last: now || run.time_limit, logarithmic: logTime }), anchor: "y4" };
+  return { data, layout: { ...baseLayout(look), ...layout, margin, xaxis }, note: objective.note };
+}

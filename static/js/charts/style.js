@@ -1,0 +1,74 @@
+// The look that all charts share. Colours come from the stylesheet, so they follow the theme.
+
+import { h } from "../lib/dom.js";
+
+const COLOURS = 8;
+// Shapes repeat with another period than colours, so that no series depends on its colour alone.
+const SHAPES = [
+  ["circle", "●"],
+  ["square", "■"],
+  ["diamond", "◆"],
+  ["triangle-up", "▲"],
+  ["triangle-down", "▼"],
+];
+
+export function theme() {
+  const style = getComputedStyle(document.documentElement);
+  const read = (name) => style.getPropertyValue(`--${name}`).trim();
+  return {
+    text: read("text"),
+    muted: read("muted"),
+    grid: read("grid"),
+    line: read("line"),
+    surface: read("surface"),
+    neutral: read("neutral"),
+    band: read("band"),
+    font: read("sans"),
+    series: (index) => (index < 0 ? read("neutral") : read(`series-${index % COLOURS}`)),
+  };
+}
+
+export const symbol = (index) => SHAPES[index % SHAPES.length][0];
+
+/** A series' marker for use in text. A negative index is a series that has no colour of its own. */
+export function swatch(index) {
+  const colour = index < 0 ? "neutral" : `series-${index % COLOURS}`;
+  return h("span.swatch", { style: `color: var(--${colour})`, "aria-hidden": "true" }, index < 0 ? "○" : SHAPES[index % SHAPES.length][1]);
+}
+
+/** Plotly reads tags and entities in its labels. */
+export const asText = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+export const axis = (look, more) => ({
+  gridcolor: look.grid,
+  linecolor: look.line,
+  zeroline: false,
+  tickfont: { color: look.muted, size: 11 },
+  exponentformat: "e",
+  ...more,
+});
+
+export function timeAxis(look, { first, last, logarithmic }) {
+  const range = logarithmic ? [Math.log10(Math.min(Math.max(first, 1e-3), last / 10) / 1.5), Math.log10(last * 1.1)] : [-0.008 * last, 1.012 * last];
+  const ticks = logarithmic ? { dtick: range[1] - range[0] > 3 ? 1 : "D2", tickformat: "~g" } : {};
+  const spikes = { showspikes: true, spikemode: "across", spikethickness: 1, spikedash: "dot", spikecolor: look.muted };
+  return axis(look, { type: logarithmic ? "log" : "linear", range, ticksuffix: " s", showline: true, ...ticks, ...spikes });
+}
+
+export const baseLayout = (look) => ({
+  paper_bgcolor: look.surface,
+  plot_bgcolor: look.surface,
+  font: { family: look.font, color: look.text, size: 12 },
+  hovermode: "closest",
+  hoverlabel: { bgcolor: look.surface, bordercolor: look.line, font: { family: look.font, color: look.text }, align: "left" },
+  // On a touch screen, dragging scrolls the page.
+  dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+  showlegend: false,
+});
+
+/** Text in the middle of a panel that has nothing to draw. */
+export function excuse(look, yaxis, text, width) {
+  const lines = text.match(new RegExp(`\\S.{0,${Math.floor(width / 6.5)}}(?=\\s|$)`, "g"));
+  const font = { color: look.muted };
+  return { xref: "paper", yref: `${yaxis} domain`, x: 0.5, y: 0.5, text: lines.join("<br>"), showarrow: false, font };
+}

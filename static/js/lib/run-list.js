@@ -1,0 +1,63 @@
+// The live list of runs, with search, rename, delete and a selection to compare.
+
+import { get, send } from "./api.js";
+import { askName, confirmDeletion } from "./dialogs.js";
+import { $, emptyState, fill, h, iconButton } from "./dom.js";
+import { NONE, STATUS, moment, numberCell, percent, seconds, stateBadge } from "./format.js";
+import { whileVisible } from "./pace.js";
+import { PagedTable, hiddenHeading } from "./table.js";
+
+export const comparisonPage = (ids) => `/compare/?${new URLSearchParams(ids.map((id) => ["run", id]))}`;
+
+/** Fills the markup of parts/run_list.html. */
+export function runList(root, { modelId, whenEmpty }) {
+  const search = $("input[type=search]", root);
+  const compare = $(".compare", root);
+  const selected = new Set();
+
+  function select(run, chosen) {
+    if (chosen) selected.add(run.id);
+    else selected.delete(run.id);
+    compare.disabled = selected.size < 2;
+    fill(compare, selected.size < 2 ? "Tick runs to compare" : `Compare ${selected.size} runs`);
+  }
+
+  const rename = (run) =>
+    askName("Rename run", run.name, (name) => send("PATCH", `/runs/${run.id}`, { name }).then(list.refresh));
+
+  const remove = (run) =>
+    confirmDeletion(`Delete “${run.name}”?`, "Its solutions and history are deleted. The model stays.", async () => {
+      await send("DELETE", `/runs/${run.id}`);
+      select(run, false);
+      list.refresh();
+    });
+
+  function row(run) {
+    const box = h("input", { type: "checkbox", value: run.id, "aria-label": `Select ${run.name}`, onchange: () => select(run, box.checked) });
+    box.checked = selected.has(run.id);
+    return h(
+      "tr",
+      h("td.narrow", box),
+      h("td.name", h("a", { href: `/runs/${run.id}/` }, run.name)),
+      h("td", stateBadge(run)),
+      numberCell(run.objective),
+      h("td.wide-only", run.state === "queued" || (run.state === "failed" && run.objective === null) ? NONE : STATUS[run.status]),
+      h("td.number.wide-only", percent(run.gap)),
+      h("td.number.wide-only", seconds(run.seconds)),
+      h("td.muted.wide-only", moment(run.created)),
+      h("td.narrow", { "data-run": run.id }, iconButton("edit", `Rename ${run.name}`, () => rename(run)), iconButton("trash", `Delete ${run.name}`, () => remove(run))),
+    );
+  }
+
+  const list = new PagedTable($(".list", root), {
+    label: "Runs",
+    columns: [hiddenHeading("Select"), "Run", "State", ["th.number", "Best"], ["th.wide-only", "Result"], ["th.number.wide-only", "Gap"], ["th.number.wide-only", "Time"], ["th.wide-only", "Created"], hiddenHeading("Actions")],
+    load: (page) => get("/runs", { page, page_size: 20, q: search.value, model_id: modelId }),
+    row,
+    empty: () => (search.value ? emptyState("No run matches", "Names, models, pipelines and states are searched.") : whenEmpty()),
+  });
+  search.addEventListener("input", () => list.turnTo(1));
+  compare.addEventListener("click", () => location.assign(comparisonPage([...selected])));
+  whileVisible(list.refresh, 1000);
+  list.refresh();
+}

@@ -1,0 +1,64 @@
+// Starts runs on a stored model: one with everything chosen, or many to compare.
+
+import { send } from "../lib/api.js";
+import { openDialog } from "../lib/dialogs.js";
+import { $$, fill, h } from "../lib/dom.js";
+import { plural } from "../lib/format.js";
+import { comparisonPage } from "../lib/run-list.js";
+import { PipelinePicker, loadChoices } from "../pipeline/picker.js";
+
+const numberField = (label, name, value, min, step = 1) =>
+  h("label.field", label, h("input", { type: "number", name, value, min, step, required: true }));
+const timeLimit = () => numberField("Time limit (s)", "time_limit", 60, 0.1, "any");
+
+export function launchOne(modelId) {
+  const pipeline = h("div");
+  const picker = new PipelinePicker(pipeline);
+  const start = h("input", { type: "file", accept: ".json,.sol,.csv" });
+  openDialog({
+    title: "New run",
+    body: [
+      pipeline,
+      h("div.fields", timeLimit(), numberField("Seed", "seed", 0, 0), numberField("Workers", "workers", 1, 1)),
+      h("label.field", "Start from a solution (optional: JSON, .sol or CSV)", start),
+    ],
+    submit: "Solve",
+    async work(form) {
+      const data = new FormData(form);
+      data.set("model_id", modelId);
+      data.set("pipeline", picker.value.pipeline);
+      data.set("settings", JSON.stringify(picker.value.settings));
+      for (const file of start.files) data.set("start", file);
+      location.assign(`/runs/${(await send("POST", "/runs", data)).id}/`);
+    },
+  });
+}
+
+export async function launchMany(modelId) {
+  const { groups } = await loadChoices();
+  const all = groups.flatMap(([, choices]) => choices);
+  const box = (each) => h("label.check", { title: each.summary }, h("input", { type: "checkbox", checked: each === all[0] }), each.name);
+  const total = h("p.hint", { role: "status" });
+  const body = h(
+    "div.stack",
+    groups.map(([label, choices]) => h("fieldset", h("legend", label), h("div.checks", choices.map(box)))),
+    h("div.fields", timeLimit(), numberField("Seeds for each", "seeds", 2, 1)),
+    total,
+  );
+  const chosen = () => $$("[type=checkbox]", body).flatMap((input, i) => (input.checked ? [all[i]] : []));
+  const read = (name) => body.querySelector(`[name=${name}]`).valueAsNumber;
+  const showTotal = () => fill(total, `${plural(chosen().length * (read("seeds") || 0), "run")} will be queued.`);
+  body.addEventListener("input", showTotal);
+  showTotal();
+  openDialog({
+    title: "Compare pipelines and seeds",
+    body,
+    submit: "Launch",
+    async work() {
+      if (!chosen().length) throw new Error("Tick at least one pipeline.");
+      const pipelines = chosen().map(({ name, pipeline, settings }) => ({ name, pipeline, settings }));
+      const runs = await send("POST", `/models/${modelId}/runs`, { pipelines, seeds: [...Array(read("seeds")).keys()], time_limit: read("time_limit") });
+      location.assign(comparisonPage(runs.map((run) => run.id)));
+    },
+  });
+}

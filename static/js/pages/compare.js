@@ -1,0 +1,52 @@
+import { comparisonFigure } from "../charts/comparison-figure.js";
+import { Plot } from "../charts/plot.js";
+import { swatch } from "../charts/style.js";
+import { get } from "../lib/api.js";
+import { $, fill, h, tell } from "../lib/dom.js";
+import { isActive, number, seconds, stateBadge } from "../lib/format.js";
+import { paced, whileVisible } from "../lib/pace.js";
+import { Table } from "../lib/table.js";
+
+const ids = new URLSearchParams(location.search).getAll("run");
+let entries = null;
+
+const plot = new Plot($("#chart"), (options) => entries && comparisonFigure(entries, options));
+const table = new Table($("#scores"), "Scores", ["Run", "State", ["th.number", "First solution"], ["th.number", "Best value"], ["th.number", "Primal integral"]]);
+
+function row(entry, index) {
+  const { run } = entry;
+  const rivals = entries.filter((other) => other.run.model.id === run.model.id && other.incumbents.length);
+  const lowest = (field) => rivals.every((other) => entry[field] <= other[field]);
+  const cell = (text, wins, exact) => h("td.number", { title: exact }, wins && rivals.length > 1 && entry.incumbents.length > 0 && h("span.tag.good", "best"), text);
+  const hasBest = Math.abs(run.objective - entry.best) <= 1e-6 * Math.max(1, Math.abs(entry.best));
+  return h(
+    "tr",
+    h("td.name", swatch(index), h("a", { href: `/runs/${run.id}/` }, run.name)),
+    h("td", stateBadge(run)),
+    cell(seconds(entry.first_solution_seconds), lowest("first_solution_seconds")),
+    cell(number(run.objective), hasBest, run.objective),
+    cell(run.state === "queued" ? number(null) : number(entry.primal_integral, 4), lowest("primal_integral")),
+  );
+}
+
+const refresh = paced(async () => {
+  try {
+    entries = await get("/comparison", { run: ids });
+  } catch (error) {
+    $("#comparison").hidden = !entries;
+    return tell($("#problem"), error.message);
+  }
+  tell($("#problem"), "");
+  $("#comparison").hidden = false;
+  table.show(entries.map(row));
+  fill($("#legend"), entries.map((entry, index) => h("li", swatch(index), entry.run.name)));
+  plot.draw();
+}, 100);
+
+if (ids.length) {
+  refresh();
+  whileVisible(() => entries?.some((entry) => isActive(entry.run)) && refresh(), 500);
+} else {
+  $("#comparison").hidden = true;
+  $("#nothing").hidden = false;
+}

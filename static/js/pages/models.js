@@ -1,0 +1,39 @@
+import { get } from "../lib/api.js";
+import { $, emptyState, h, iconButton } from "../lib/dom.js";
+import { count, moment, numberCell } from "../lib/format.js";
+import { whileVisible } from "../lib/pace.js";
+import { PagedTable, hiddenHeading } from "../lib/table.js";
+import { deleteModel, renameModel } from "../model/actions.js";
+
+const search = $("input[type=search]");
+const TAGS = { pending: () => h("span.tag", "being read"), failed: () => h("span.tag.error", "not readable") };
+
+const row = (model) =>
+  h(
+    "tr",
+    h("td.name", h("a", { href: `/models/${model.id}/` }, model.name), TAGS[model.state]?.()),
+    h("td.name.code.muted.wide-only", model.files.join(", ")),
+    h("td.number", count(model.run_count)),
+    numberCell(model.best),
+    h("td.muted.wide-only", moment(model.created)),
+    h(
+      "td.narrow",
+      { "data-model": model.id },
+      iconButton("edit", `Rename ${model.name}`, () => renameModel(model, list.refresh)),
+      iconButton("trash", `Delete ${model.name}`, () => deleteModel(model, list.refresh)),
+    ),
+  );
+
+const list = new PagedTable($(".list"), {
+  label: "Models",
+  columns: ["Model", ["th.wide-only", "Files"], ["th.number", "Runs"], ["th.number", "Best"], ["th.wide-only", "Uploaded"], hiddenHeading("Actions")],
+  load: (page) => get("/models", { page, page_size: 20, q: search.value }),
+  row,
+  empty: () =>
+    search.value
+      ? emptyState("No model matches", "Only names are searched.")
+      : emptyState("No models yet", h("a", { href: "/" }, "Upload one"), " once, and solve it as often as you like."),
+});
+search.addEventListener("input", () => list.turnTo(1));
+whileVisible(list.refresh, 3000);
+list.refresh();

@@ -1,0 +1,63 @@
+// The buttons of a run's page.
+
+import { send } from "../lib/api.js";
+import { askName, openDialog } from "../lib/dialogs.js";
+import { $, $$, action, h } from "../lib/dom.js";
+import { isActive, number } from "../lib/format.js";
+import { PipelinePicker } from "../pipeline/picker.js";
+
+export const openRun = (run) => location.assign(`/runs/${run.id}/`);
+
+export function continueFrom(feed, incumbent) {
+  const { run, search } = feed;
+  const start = search.incumbents.find((each) => each.number === incumbent) ?? search.incumbents.at(-1);
+  const pipeline = h("div");
+  const picker = new PipelinePicker(pipeline, run);
+  const limit = h("input", { type: "number", min: 0.1, step: "any", required: true, value: run.time_limit });
+  const seed = h("input", { type: "number", min: 0, required: true, value: run.seed + 1 });
+  openDialog({
+    title: "Continue from this solution",
+    body: [
+      h("p.muted", `A new run starts from solution #${start.number}, whose objective is ${number(start.objective)}.`),
+      pipeline,
+      h("div.fields", h("label.field", "Time limit (s)", limit), h("label.field", "Seed", seed)),
+    ],
+    submit: "Start",
+    work: () =>
+      send("POST", `${feed.path}/continue`, { ...picker.value, incumbent: start.number, time_limit: limit.valueAsNumber, seed: seed.valueAsNumber }).then(openRun),
+  });
+}
+
+function closeMenuWhenLeft(menu) {
+  addEventListener("click", (event) => menu.firstElementChild.contains(event.target) || (menu.open = false));
+  menu.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape") return;
+    menu.open = false;
+    menu.firstElementChild.focus();
+  });
+}
+
+/** Returns a function that shows the buttons that suit the run as it is now. */
+export function wireActions(feed) {
+  const notice = $("#problem");
+  $("#stop").addEventListener("click", action(notice, () => send("POST", `${feed.path}/stop`).then(() => void feed.refresh())));
+  $("#repeat").addEventListener("click", action(notice, () => send("POST", `${feed.path}/repeat`, {}).then(openRun)));
+  $("#continue").addEventListener("click", () => continueFrom(feed));
+  $("#rename").addEventListener("click", () =>
+    askName("Rename run", feed.run.name, (name) => send("PATCH", feed.path, { name }).then(() => void feed.refresh())),
+  );
+  $("#copy").addEventListener("click", async ({ currentTarget: button }) => {
+    getSelection().selectAllChildren($("#command"));
+    await navigator.clipboard?.writeText(feed.run.command);
+    button.textContent = navigator.clipboard ? "Copied" : "Selected";
+  });
+  $$(".menu").forEach(closeMenuWhenLeft);
+
+  return (run) => {
+    $("#stop").hidden = !isActive(run);
+    $("#stop").disabled = run.stop_requested;
+    $("#repeat").hidden = isActive(run) || run.model.state === "failed";
+    $("#continue").hidden = !run.incumbent_count;
+    $("#downloads").hidden = run.model.state !== "ready";
+  };
+}

@@ -1,0 +1,45 @@
+// Every incumbent, with its downloads and the ways to look at it or go on from it.
+
+import { swatch } from "../charts/style.js";
+import { url } from "../lib/api.js";
+import { emptyState, h } from "../lib/dom.js";
+import { number, numberCell, seconds } from "../lib/format.js";
+import { PagedTable, hiddenHeading } from "../lib/table.js";
+
+const PAGE_SIZE = 20;
+
+export function incumbentsTable(root, feed, { browse, continueFrom }) {
+  const button = (label, each, onclick) => h("button.link", { type: "button", "aria-label": `${label}: incumbent ${each.number}`, onclick }, label);
+  const download = (each, suffix, label) =>
+    h("a", { href: url(`${feed.path}/solution.${suffix}`, { incumbent: each.number }), download: true, "aria-label": `${label}: incumbent ${each.number}` }, label);
+
+  const row = (each) =>
+    h(
+      "tr",
+      h("td.number.muted", each.number),
+      numberCell(each.objective),
+      h("td", swatch(feed.search.finders.indexOf(each.heuristic)), each.heuristic),
+      h("td.number", seconds(each.seconds)),
+      h("td.number", number(each.max_violation, 2)),
+      h("td.links", download(each, "sol", ".sol"), download(each, "json", "JSON"), download(each, "csv", "CSV")),
+      h(
+        "td.links",
+        button("Browse", each, () => browse("variables", each.number)),
+        button("Continue", each, () => continueFrom(each.number)),
+        each.number > 1 && button("Changes", each, () => browse("changes", each.number)),
+      ),
+    );
+
+  function load(page) {
+    const all = feed.search.incumbents.toReversed();
+    return { items: all.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE), total: all.length, page, pages: Math.ceil(all.length / PAGE_SIZE) };
+  }
+
+  return new PagedTable(root, {
+    label: "Incumbents",
+    columns: [["th.number.narrow", "#"], ["th.number", "Objective"], "Found by", ["th.number", "At"], ["th.number", "Largest violation"], "Download", hiddenHeading("Actions")],
+    load,
+    row,
+    empty: () => emptyState("No incumbents", "Each solution that is better than all before it is kept here."),
+  });
+}

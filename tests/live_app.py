@@ -1,0 +1,86 @@
+"""A real `incumbent serve`, with its worker, and a client that speaks to it as curl would."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+
+PATIENCE = 120
+"""Seconds. Generous, because the first run on a machine compiles code and the machine may be busy."""
+
+
+def eventually(probe, patience=PATIENCE):
+    """The first true value that the probe gives."""
+    deadline = time.monotonic() + patience
+    while not (value := probe()):
+        assert time.monotonic() < deadline, "the condition never became true"
+        time.sleep(0.05)
+    return value
+
+
+class App(httpx.Client):
+    def __init__(self, address, process, data_dir):
+        super().__init__(base_url=address, timeout=PATIENCE, trust_env=False)
+        self.address, self.process, self.data_dir = address, process, data_dir
+
+    def json(self, path, **query):
+        return self.get(f"/api{path}", params=query).raise_for_status().json()
+
+    def upload(self, *files, route="/api/runs", start=None, **form):
+        parts = [("files", (Path(file).name, Path(file).read_bytes())) for file in files]
+        parts += [("start", start)] if start else []
+        return self.post(route, files=parts or None, data=form)
+
+    def start(self, *files, **form):
+        """Queues a run, and gives its id."""
+        response = self.upload(*files, **form)
+        assert response.status_code == 201, response.text
+        return response.json()["id"]
+
+    def wait(self, id, condition):
+        return eventually(lambda: condition(run := self.json(f"/runs/{id}")) and run)
+
+    def ended(self, id):
+        return self.wait(id, lambda run: run["state"] not in ("queued", "running"))
+
+    def stop(self, id):
+        self.post(f"/api/runs/{id}/stop").raise_for_status()
+        return self.ended(id)
+
+    def stop_all(self):
+        for run in self.json("/runs", page_size=1000)["items"]:
+            if run["state"] in ("queued", "running"):
+                self.stop(run["id"])
+
+    def events(self, id, **headers):
+        """The stream's messages, as (id, name, data)."""
+        with self.stream("GET", f"/api/runs/{id}/events", headers=headers) as response:
+            message = {}
+            for line in response.raise_for_status().iter_lines():
+                field, _, value = line.partition(": ")
+                message[field] = value
+                if not line and "data" in message:
+                    yield int(message["id"]), message["event"], json.loads(message.pop("data"))
+
+
+@contextmanager
+def serving(data_dir, *arguments, port=0, environment=None):
+    command = [sys.executable, "-m", "webapp", "serve", "--no-browser", f"--port={port}", f"--data-dir={data_dir}"]
+    with subprocess.Popen(
+        [*command, *arguments], stdout=subprocess.PIPE, text=True, env=os.environ | (environment or {})
+    ) as process:
+        try:
+            announcement = re.search(r"http://[^/]+", process.stdout.readline())
+            assert announcement, "the server did not start"
+            with App(announcement[0], process, Path(data_dir)) as app:
+                yield app
+        finally:
+            process.send_signal(signal.SIGINT)
+            process.wait(PATIENCE)

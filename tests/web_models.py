@@ -1,0 +1,67 @@
+"""Models for the tests of the web app."""
+
+import runpy
+
+CRATES = """
+import pyomo.environ as pyo
+
+m = pyo.ConcreteModel()
+m.crates = pyo.Var(domain=pyo.Integers, bounds=(1, 8))
+m.side = pyo.Var(bounds=(0.5, 4))
+m.spare = pyo.Var(bounds=(0, 5))
+m.volume = pyo.Constraint(expr=m.crates * m.side**2 >= 12)
+m.shelf = pyo.Constraint(expr=m.crates + m.side + m.spare <= 50)
+m.cost = pyo.Objective(expr=m.crates + 3 * m.side + m.spare)
+"""
+CRATES_OPTIMUM = 9.0
+"""Three crates of side 2. Two cost 9.35 and four cost 9.20."""
+POOR_CRATES = b'{"format": 1, "variables": {"crates": 8, "side": 4, "spare": 0}}'
+"""A solution of CRATES that costs 20."""
+
+SPLIT = """
+import random
+import pyomo.environ as pyo
+
+rng = random.Random(1)
+weights = [[rng.uniform(1, 99) for _ in range(40)] for _ in range(5)]
+m = pyo.ConcreteModel()
+m.take = pyo.Var(range(40), domain=pyo.Binary)
+m.miss = pyo.Var(range(5), bounds=(-2000, 2000))
+m.half = pyo.Constraint(
+    range(5), rule=lambda m, i: sum(w * m.take[j] for j, w in enumerate(weights[i])) + m.miss[i] == sum(weights[i]) / 2
+)
+m.error = pyo.Objective(expr=1 + sum(m.miss[i] ** 2 for i in range(5)))
+"""
+"""A market split: every choice is feasible, and no search proves one optimal while a test waits."""
+
+NO_TWO_SQUARES = """
+import pyomo.environ as pyo
+
+m = pyo.ConcreteModel()
+m.a = pyo.Var(domain=pyo.Integers, bounds=(0, 2000))
+m.b = pyo.Var(domain=pyo.Integers, bounds=(0, 2000))
+m.squares = pyo.Constraint(expr=m.a**2 + m.b**2 == 1000003)
+m.o = pyo.Objective(expr=m.a)
+"""
+"""A sum of two squares never leaves the remainder 3 when divided by 4."""
+
+TWO_OBJECTIVES = CRATES + "m.room = pyo.Objective(expr=m.side, sense=pyo.maximize)\n"
+BROKEN = 'print("reading the prices")\nprice = 1 / 0\n'
+
+
+def script(folder, text, name="model"):
+    path = folder / f"{name}.py"
+    path.write_text(text)
+    return path
+
+
+def pyomo_model(path):
+    return runpy.run_path(str(path))["m"]
+
+
+def nl_files(folder, text, name="model"):
+    """The .nl, .row and .col files that Pyomo writes for the script."""
+    pyomo_model(script(folder, text, name)).write(
+        str(folder / f"{name}.nl"), io_options={"symbolic_solver_labels": True}
+    )
+    return [folder / f"{name}.{suffix}" for suffix in ("nl", "row", "col")]

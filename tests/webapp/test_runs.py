@@ -1,0 +1,190 @@
+import csv
+import io
+import json
+import shlex
+import subprocess
+import sys
+from itertools import islice
+
+import pytest
+
+from solvers.service import event_from_json
+from tests import web_models as models
+
+BRANCH = "nlp-branch-and-bound"
+
+
+@pytest.fixture
+def crates(tmp_path):
+    return models.nl_files(tmp_path, models.CRATES, "crates")
+
+
+@pytest.fixture
+def split(tmp_path):
+    return models.nl_files(tmp_path, models.SPLIT, "split")
+
+
+@pytest.fixture(scope="module")
+def solved(shared_app, tmp_path_factory):
+    """A run that started from a poor solution and reached the optimum."""
+    files = models.nl_files(tmp_path_factory.mktemp("solved"), models.CRATES, "crates")
+    id = shared_app.start(*files, pipeline=BRANCH, start=("poor.json", models.POOR_CRATES))
+    shared_app.wait(id, lambda run: run["objective"] == pytest.approx(models.CRATES_OPTIMUM, abs=1e-4))
+    return shared_app.stop(id)
+
+
+def test_the_three_solution_files_agree(app, solved):
+    path = f"/api/runs/{solved['id']}/solution"
+    result = app.get(f"{path}.json").json()
+    rows = dict(list(csv.reader(io.StringIO(app.get(f"{path}.csv").text)))[1:])
+    assert result["variables"] == pytest.approx({"crates": 3, "side": 2, "spare": 0}, abs=1e-4)
+    assert result["objective"] == pytest.approx(solved["objective"])
+    assert {name: float(value) for name, value in rows.items()} == result["variables"]
+    assert [float(line) for line in app.get(f"{path}.sol").text.splitlines()[-4:-1]] == [*result["variables"].values()]
+
+
+def test_an_earlier_incumbent_can_be_downloaded_and_is_only_called_feasible(app, solved):
+    first = app.json(f"/runs/{solved['id']}/solution.json", incumbent=1)
+    assert (first["status"], first["objective"], len(first["history"])) == ("feasible", 20, 1)
+    assert app.get(f"/api/runs/{solved['id']}/solution.json?incumbent=999").status_code == 404
+
+
+def test_variables_and_constraints_are_filtered_and_paged(app, solved):
+    def names(table, **query):
+        return sorted(row["name"] for row in app.json(f"/runs/{solved['id']}/{table}", incumbent=1, **query)["items"])
+
+    assert names("variables", nonzero=True) == ["crates", "side"]
+    assert names("variables", q="SPA") == ["spare"]
+    assert names("variables", active=True) == ["crates", "side", "spare"]
+    assert len(names("variables", page_size=2, page=2)) == 1
+    assert names("constraints", active=True) == []
+    (shelf,) = app.json(f"/runs/{solved['id']}/constraints", incumbent=1, q="shelf")["items"]
+    assert (shelf["value"], shelf["lower"], shelf["upper"], shelf["slack"]) == (12, None, 50, 38)
+
+
+def test_changes_list_the_integers_first(app, solved):
+    changes = app.json(f"/runs/{solved['id']}/changes", since=1)["items"]
+    assert [(each["name"], each["before"], round(each["after"])) for each in changes[:2]] == [
+        ("crates", 8, 3),
+        ("side", 4, 2),
+    ]
+
+
+def test_the_event_trace_is_made_of_the_librarys_events(app, solved):
+    lines = app.get(f"/api/runs/{solved['id']}/events.jsonl").text.splitlines()
+    events = [event_from_json(json.loads(line)) for line in lines]
+    incumbents = [event for event in events if event.name == "incumbent"]
+    assert sorted(incumbents[0].values) == [0, 4, 8]
+    assert len(incumbents) == solved["incumbent_count"]
+    assert events[-1].name == "finished"
+
+
+def test_the_command_line_shown_repeats_the_run(app, solved, tmp_path):
+    for name in app.json(f"/models/{solved['model']['id']}")["files"]:
+        (tmp_path / name).write_bytes(app.get(f"/api/models/{solved['model']['id']}/files/{name}").content)
+    (tmp_path / solved["start"]).write_bytes(app.get(f"/api/runs/{solved['id']}/start").content)
+    command = [sys.executable, "-m", "webapp", *shlex.split(solved["command"])[1:], "--out", "out"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    result = json.loads((tmp_path / "out/solution.json").read_text())
+    assert (result["history"][0]["objective"], result["objective"]) == pytest.approx((20, 9), abs=1e-4)
+
+
+def test_a_continued_run_starts_at_the_chosen_incumbent(app, solved):
+    run = app.post(f"/api/runs/{solved['id']}/continue", json={"pipeline": "recipe", "incumbent": 1}).json()
+    app.wait(run["id"], lambda run: run["incumbent_count"])
+    assert (run["parent_id"], run["pipeline"]) == (solved["id"], "recipe")
+    assert app.json(f"/runs/{run['id']}/incumbents")[0]["objective"] == 20
+
+
+def test_a_repeated_run_has_the_same_options_and_start(app, solved):
+    run = app.post(f"/api/runs/{solved['id']}/repeat").json()
+    assert run["id"] != solved["id"]
+    assert run["command"] == solved["command"]
+
+
+def test_a_stream_resumes_without_gaps_or_duplicates_and_stop_keeps_the_best(app, split):
+    id = app.start(*split, pipeline="recipe", time_limit=600)
+    before = list(islice(app.events(id), 5))
+    app.wait(id, lambda run: run["incumbent_count"])
+    run = app.stop(id)
+    after = list(app.events(id, **{"Last-Event-ID": str(before[-1][0])}))
+
+    assert before + after == list(app.events(id))
+    assert [number for number, _, _ in before + after] == list(range(1, len(before + after) + 1))
+    assert (run["state"], run["status"]) == ("stopped", "feasible")
+    assert [data["objective"] for _, name, data in before + after if name == "incumbent"][-1] == run["objective"]
+
+
+def test_a_run_ends_at_its_time_limit(app, split):
+    run = app.ended(app.start(*split, time_limit=1))
+    assert run["state"] == "finished"
+    assert run["seconds"] > 0.5
+
+
+def test_runs_wait_in_order_and_deleting_one_frees_its_slot(app, split):
+    first, second = (app.start(*split, pipeline="recipe", time_limit=600) for _ in range(2))
+    for id in (first, second):
+        app.wait(id, lambda run: run["state"] == "running")
+    third, fourth = (app.start(*split, pipeline="recipe", time_limit=600) for _ in range(2))
+    assert [app.json(f"/runs/{id}")["queue_place"] for id in (third, fourth)] == [1, 2]
+
+    assert app.stop(third)["state"] == "stopped"
+    assert app.delete(f"/api/runs/{first}").status_code == 204
+    assert app.wait(fourth, lambda run: run["state"] == "running")
+    assert app.get(f"/api/runs/{first}").status_code == 404
+
+
+def test_runs_are_renamed_and_found_by_name(app, solved):
+    id = app.post(f"/api/runs/{solved['id']}/repeat").json()["id"]
+    app.patch(f"/api/runs/{id}", json={"name": "Tuesday's attempt"}).raise_for_status()
+    assert app.stop(id)["name"] == "Tuesday's attempt"
+    assert [run["id"] for run in app.json("/runs", q="attempt tuesday")["items"]] == [id]
+
+
+def test_a_damaged_nl_file_is_refused_with_its_name_and_line(app, crates):
+    lines = crates[0].read_text().splitlines()
+    lines[11] = "o999"
+    crates[0].write_text("\n".join(lines))
+    response = app.upload(*crates)
+    assert response.status_code == 400
+    assert "crates.nl, line 12" in response.json()["detail"]
+
+
+def test_a_script_that_raises_fails_its_run_with_the_line_and_keeps_its_output(app, tmp_path):
+    run = app.ended(app.start(models.script(tmp_path, models.BROKEN)))
+    assert run["state"] == "failed"
+    assert "model.py, line 2" in run["error"]
+    assert "reading the prices" in app.json(f"/models/{run['model']['id']}")["output"]
+    assert app.get(f"/api/runs/{run['id']}/solution.json").status_code == 409
+
+
+def test_stop_ends_a_script_that_never_returns(app, tmp_path):
+    id = app.start(models.script(tmp_path, "import time\ntime.sleep(1000)\n"))
+    app.wait(id, lambda run: run["state"] == "running")
+    assert app.stop(id)["state"] == "stopped"
+
+
+@pytest.mark.parametrize(
+    ("form", "cause"),
+    [
+        ({"pipeline": "annealing"}, "no heuristic or preset 'annealing'"),
+        ({"time_limit": "0"}, "time limit"),
+        ({"time_limit": "nan"}, "time limit"),
+        ({"time_limit": "soon"}, "time_limit"),
+        ({"seed": "-1"}, "seed"),
+        ({"settings": "[1]"}, "JSON object"),
+        ({"settings": '{"recipe.kmax": -4}'}, "recipe.kmax"),
+        ({"example": "pooling"}, "not both"),
+        ({"start": ("start.json", b"{")}, "start.json"),
+    ],
+)
+def test_a_bad_request_is_refused_with_its_cause_and_stores_nothing(app, crates, form, cause):
+    stored = app.json("/models")["total"]
+    response = app.upload(*crates, **form)
+    assert response.status_code in (400, 422)
+    assert cause in response.json()["detail"]
+    assert app.json("/models")["total"] == stored
+
+
+def test_a_request_without_a_model_is_refused(app):
+    assert "no model was given" in app.post("/api/runs", data={"seed": 1}).json()["detail"]

@@ -1,0 +1,5 @@
+"""`python -m webapp` is `incumbent`."""
+
+from webapp.cli import main
+
+main()

@@ -1,0 +1,158 @@
+"""Models, which are uploaded once and have many runs."""
+
+from datetime import datetime
+from typing import Any
+from uuid import UUID
+
+from django.core.files.storage import default_storage
+from django.db.models import Count, Max, Min
+from django.http import Http404, HttpRequest, HttpResponse
+from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
+
+from solvers import service
+from webapp.api.paging import Page, Paging
+from webapp.api.progress import MAX_COMPARED
+from webapp.api.schemas import MAX_WORKERS, ModelBrief, OptionalName, PipelineIn, Rename, RunOut
+from webapp.api.transfer import ModelForm, attachment
+from webapp.runs import inspection, lifecycle, lookup
+from webapp.runs.models import NAME_LENGTH, Run, StoredModel
+from webapp.worker import queue
+
+router = Router(tags=["Models"])
+
+
+class NamedModelForm(ModelForm):
+    name: OptionalName = ""
+
+
+class ModelOut(ModelBrief):
+    created: datetime
+    files: list[str]
+    size: int = Field(description="Of the files, in bytes.")
+    error: str
+    output: str = Field(description="What the script printed, and remarks on how the model was read.")
+
+
+class ModelListed(ModelBrief):
+    created: datetime
+    files: list[str]
+    run_count: int
+    best: float | None = Field(description="The best objective of its runs.")
+
+    @staticmethod
+    def resolve_best(model: Any) -> float | None:
+        best: float | None = model.highest if model.sense == "max" else model.lowest
+        return best
+
+
+class Choice(Schema):
+    choice: str
+
+
+class BatchPipeline(PipelineIn):
+    name: OptionalName = Field("", description="For the names of its runs.")
+
+
+class Batch(Schema):
+    pipelines: list[BatchPipeline] = Field(min_length=1)
+    seeds: list[int] = Field([0], min_length=1)
+    time_limit: float = 60.0
+    workers: int = Field(1, le=MAX_WORKERS)
+
+    def runs(self) -> list[tuple[str, service.Options]]:
+        """A label and the options of each run."""
+        if len(self.pipelines) * len(self.seeds) > MAX_COMPARED:
+            raise service.InputError(f"at most {MAX_COMPARED} runs can be launched at once")
+        common: dict[str, Any] = {"time_limit": self.time_limit, "workers": self.workers}
+        return [
+            (
+                (each.name or each.pipeline) + (f" · seed {seed}" if len(self.seeds) > 1 else ""),
+                service.Options(pipeline=each.pipeline, settings=each.settings, seed=seed, **common),
+            )
+            for seed in self.seeds
+            for each in self.pipelines
+        ]
+
+
+@router.post("/models", response={201: ModelOut})
+def create_model(
+    request: HttpRequest, form: Form[NamedModelForm], files: File[list[UploadedFile] | None] = None
+) -> Status[StoredModel]:
+    """Stores a model without solving it. A script or a large file stays `pending` until a worker has read it."""
+    model = form.create_model(request, files or [], form.name)
+    if model.state == StoredModel.State.PENDING:
+        queue.request_prepare(model.id)
+    return Status(201, model)
+
+
+@router.get("/models", response=Page[ModelListed])
+def list_models(request: HttpRequest, search: Query[Paging]) -> dict[str, object]:
+    """Models, newest first."""
+    found = lookup.models(request).filter(name__icontains=search.q)
+    listed = found.annotate(run_count=Count("runs"), lowest=Min("runs__objective"), highest=Max("runs__objective"))
+    return search.cut(listed.order_by("-created"), found.count())
+
+
+@router.get("/models/{uuid:id}", response=ModelOut)
+def get_model(request: HttpRequest, id: UUID) -> StoredModel:
+    """A model's state and files."""
+    return lookup.model(request, id)
+
+
+@router.patch("/models/{uuid:id}", response=ModelOut)
+def rename_model(request: HttpRequest, id: UUID, body: Rename) -> StoredModel:
+    """Renames a model."""
+    model = lookup.model(request, id)
+    model.name = body.name
+    model.save(update_fields=["name"])
+    return model
+
+
+@router.delete("/models/{uuid:id}", response={204: None})
+def delete_model(request: HttpRequest, id: UUID) -> Status[None]:
+    """Deletes a model with all its runs."""
+    lifecycle.delete_model(lookup.model(request, id))
+    return Status(204, None)
+
+
+@router.post("/models/{uuid:id}/prepare", response=ModelOut)
+def prepare_model(request: HttpRequest, id: UUID) -> StoredModel:
+    """Has a worker read a model that stayed `pending` because its run was stopped first."""
+    model = lookup.model(request, id)
+    if model.state == StoredModel.State.PENDING:
+        queue.request_prepare(model.id)
+    return model
+
+
+@router.post("/models/{uuid:id}/choice", response=ModelOut)
+def answer_question(request: HttpRequest, id: UUID, body: Choice) -> StoredModel:
+    """Answers the model's `question`: which of several models or objectives is meant."""
+    model = lookup.model(request, id)
+    lifecycle.answer_question(model, body.choice)
+    return model
+
+
+@router.get("/models/{uuid:id}/inspection", response=service.Inspection)
+def inspect_model(request: HttpRequest, id: UUID) -> dict[str, Any]:
+    """Sizes, class, operators, convexity, sparsity, the minimum cover and warnings. The first call takes seconds."""
+    return inspection.inspection_of(lookup.model(request, id))
+
+
+@router.get("/models/{uuid:id}/files/{name}")
+def download_file(request: HttpRequest, id: UUID, name: str) -> HttpResponse:
+    """One of the model's files, as it was uploaded."""
+    model = lookup.model(request, id)
+    if name not in model.files:
+        raise Http404("The model has no such file.")
+    with default_storage.open(f"{model.upload_folder}/{name}") as file:
+        return attachment(file.read(), name)
+
+
+@router.post("/models/{uuid:id}/runs", response={201: list[RunOut]})
+def launch_runs(request: HttpRequest, id: UUID, body: Batch) -> Status[list[Run]]:
+    """Queues a run for every pipeline with every seed. If one of them is invalid, none is queued."""
+    model, runs = lookup.model(request, id), body.runs()
+    for _, options in runs:
+        service.validate(options)
+    named = [(f"{model.name} · {label}"[:NAME_LENGTH], options) for label, options in runs]
+    return Status(201, [lifecycle.create_run(request, model, options, name=name) for name, options in named])

@@ -1,0 +1,95 @@
+"""The shapes of requests and answers that several routes share."""
+
+from datetime import datetime
+from pathlib import PurePosixPath
+from typing import Annotated, Literal, cast
+from uuid import UUID
+
+from ninja import Field, Schema
+from pydantic import StringConstraints
+
+from solvers import service
+from webapp.runs.models import NAME_LENGTH, Run
+
+_PRINTABLE = r"^[^\x00-\x1f]*$"
+Name = Annotated[
+    str, StringConstraints(strip_whitespace=True, min_length=1, max_length=NAME_LENGTH, pattern=_PRINTABLE)
+]
+OptionalName = Annotated[str, StringConstraints(strip_whitespace=True, max_length=NAME_LENGTH, pattern=_PRINTABLE)]
+Settings = dict[str, bool | int | float | str]
+
+MAX_WORKERS = 64
+
+
+class Rename(Schema):
+    name: Name
+
+
+class PipelineIn(Schema):
+    pipeline: str = Field(
+        "auto", description="A preset, or heuristics with optional time shares: `undercover:1,recipe:3`."
+    )
+    settings: Settings = Field({}, description='Parameters by name, such as `{"recipe.kmax": 30}`.')
+
+
+class Question(Schema):
+    kind: Literal["model", "objective"]
+    choices: list[str]
+
+
+class ModelBrief(Schema):
+    id: UUID
+    name: str
+    state: Literal["pending", "ready", "failed"]
+    sense: Literal["min", "max", ""] = Field(description="Empty until the model is ready.")
+    question: Question | None = Field(description="Set when the script has several models or objectives.")
+
+
+class RunOut(Schema):
+    id: UUID
+    name: str
+    model: ModelBrief
+    parent_id: UUID | None = Field(description="The run that this one continues.")
+    created: datetime
+    state: Literal["queued", "running", "finished", "stopped", "failed"]
+    status: service.Status
+    objective: float | None
+    bound: float | None
+    gap: float | None = Field(description="|objective - bound| / max(|objective|, |bound|), at most 1.")
+    error: str | None
+    seconds: float = Field(description="How much of the time limit has been used.")
+    stop_requested: bool
+    queue_place: int | None = Field(description="1 for the run that starts next.")
+    incumbent_count: int
+    pipeline: str
+    time_limit: float
+    seed: int
+    workers: int
+    settings: Settings
+    start: str | None = Field(description="The name of the solution file that it started from.")
+    command: str = Field(description="The command line that repeats it.")
+
+    @staticmethod
+    def resolve_gap(run: Run) -> float | None:
+        if run.objective is None or run.bound is None:
+            return None
+        return service.primal_gap(run.objective, run.bound, cast(service.Sense, run.model.sense))
+
+    @staticmethod
+    def resolve_error(run: Run) -> str | None:
+        return run.error or None
+
+    @staticmethod
+    def resolve_queue_place(run: Run) -> int | None:
+        if run.state != Run.State.QUEUED:
+            return None
+        return Run.objects.filter(state=Run.State.QUEUED, created__lt=run.created).count() + 1
+
+    @staticmethod
+    def resolve_start(run: Run) -> str | None:
+        return PurePosixPath(run.start).name or None
+
+    @staticmethod
+    def resolve_command(run: Run) -> str:
+        start = RunOut.resolve_start(run)
+        return service.command_line(run.model.files, run.options, start=start, **run.model.selection)

@@ -1,0 +1,123 @@
+"""A run's events as Server-Sent Events."""
+
+import asyncio
+import json
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from itertools import groupby
+from typing import TypeVar
+from uuid import UUID
+
+from asgiref.sync import sync_to_async
+from django.db import Error, connection
+
+from webapp.runs.history import Message
+from webapp.runs.models import Event, Point, Run
+
+POLL_INTERVAL = 0.08
+KEEP_ALIVE_INTERVAL = 15.0
+BATCH = 2000
+
+T = TypeVar("T")
+
+# By default each request has its own thread, and so each open stream would hold a database connection.
+_executor = ThreadPoolExecutor(max_workers=4, thread_name_prefix="stream")
+
+
+async def query(function: Callable[[], T]) -> T:
+    """Calls a function that uses the database, on one of a few shared connections."""
+
+    def call() -> T:
+        try:
+            return function()
+        except Error:
+            connection.close()
+            raise
+
+    return await sync_to_async(call, thread_sensitive=False, executor=_executor)()
+
+
+class _Watch:
+    """Looks for new events on behalf of all open streams, with one query."""
+
+    def __init__(self) -> None:
+        self._waiting: dict[asyncio.Event, tuple[UUID, int]] = {}
+        self._task: asyncio.Task[None] | None = None
+
+    async def wait(self, run_id: UUID, after: int) -> bool:
+        """True once the run has events after that number or is gone, and False if that takes long."""
+        news = asyncio.Event()
+        self._waiting[news] = (run_id, after)
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self._poll())
+        try:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(news.wait(), KEEP_ALIVE_INTERVAL)
+        finally:
+            del self._waiting[news]
+        return news.is_set()
+
+    async def _poll(self) -> None:
+        while self._waiting:
+            await asyncio.sleep(POLL_INTERVAL)
+            # The streams stay open through a database outage, and catch up afterwards.
+            with suppress(Error):
+                await self._wake(dict(self._waiting))
+
+    @staticmethod
+    async def _wake(waiting: dict[asyncio.Event, tuple[UUID, int]]) -> None:
+        active = Run.objects.filter(id__in={run_id for run_id, _ in waiting.values()}, state__in=Run.ACTIVE)
+        counts = await query(lambda: dict(active.values_list("id", "event_count")))
+        for news, (run_id, after) in waiting.items():
+            if run_id not in counts or counts[run_id] > after:
+                news.set()
+
+
+_watch = _Watch()
+
+
+async def server_sent_events(run_id: UUID, after: int) -> AsyncIterator[str]:
+    yield "retry: 1000\n\n"
+    while True:
+        active, batch = await _read(run_id, after)
+        if batch:
+            yield "".join(f"id: {n}\nevent: {data['event']}\ndata: {json.dumps(data)}\n\n" for n, data in batch)
+            after = batch[-1][0]
+        if len(batch) == BATCH:
+            continue
+        if not active:
+            return
+        while not await _watch.wait(run_id, after):
+            yield ": waiting\n\n"
+
+
+async def json_lines(run_id: UUID) -> AsyncIterator[str]:
+    """The solver's own events, with their values, as `incumbent solve` writes them."""
+    after = 0
+    while batch := (await _read(run_id, after))[1]:
+        for name, group in groupby((data for _, data in batch), key=lambda data: data["event"]):
+            if name in ("incumbent", "nearest"):
+                for data in group:
+                    yield await query(partial(_line_with_values, run_id, data))
+            elif name != "state":
+                yield "".join(json.dumps(data) + "\n" for data in group)
+        after = batch[-1][0]
+
+
+def _line_with_values(run_id: UUID, data: Message) -> str:
+    """Of the least-violating points only the last is kept, so the others have no line."""
+    number = data.pop("number", Point.NEAREST)
+    point = Point.objects.filter(run_id=run_id, number=number, seconds=data["seconds"]).first()
+    return "" if point is None else json.dumps(data | {"values": point.values.tolist()}) + "\n"
+
+
+async def _read(run_id: UUID, after: int) -> tuple[bool, list[tuple[int, Message]]]:
+    def read() -> tuple[bool, list[tuple[int, Message]]]:
+        # In this order: a run that had ended before its events were read has no more to come.
+        active = Run.objects.filter(id=run_id, state__in=Run.ACTIVE).exists()
+        events = Event.objects.filter(run_id=run_id, number__gt=after).order_by("number")
+        return active, list(events.values_list("number", "data")[:BATCH])
+
+    return await query(read)

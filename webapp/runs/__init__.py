@@ -1,0 +1,1 @@
+"""What is stored: models, their runs, and everything that a run found."""

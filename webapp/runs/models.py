@@ -1,0 +1,191 @@
+"""The tables. The database, not the queue, is the truth about a run."""
+
+import uuid
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+from django.db import models
+from django.urls import reverse
+from numpy.typing import NDArray
+
+from solvers.service import Options
+
+FORMAT = 1
+"""The version of what is stored for a model or a run: its files, its events and its values."""
+
+NAME_LENGTH = 200
+
+
+class StoredModel(models.Model):
+    """An optimisation model, uploaded once and solved many times."""
+
+    class State(models.TextChoices):
+        PENDING = "pending"
+        READY = "ready"
+        FAILED = "failed"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    format = models.PositiveSmallIntegerField(default=FORMAT)
+    name = models.CharField(max_length=NAME_LENGTH)
+    created = models.DateTimeField(auto_now_add=True)
+    files = models.JSONField(default=list, help_text="The names of the uploaded files.")
+    size = models.BigIntegerField(default=0, help_text="Of the uploaded files, in bytes.")
+    selection = models.JSONField(default=dict, help_text="Which of a script's models or objectives is meant.")
+
+    state = models.CharField(max_length=10, choices=State, default=State.PENDING)
+    error = models.TextField(blank=True)
+    question = models.JSONField(null=True, help_text="The kind and the choices of a selection that is missing.")
+    output = models.TextField(blank=True, help_text="What the script printed.")
+    prepared = models.TextField(blank=True, help_text="The name in the storage of the normalised .nl file.")
+    sense = models.CharField(max_length=3, blank=True)
+    inspection = models.JSONField(null=True, help_text="Computed when it is first asked for.")
+
+    class Meta:
+        ordering = ("-created",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("model", args=[self.id])
+
+    @property
+    def folder(self) -> str:
+        return f"models/{self.id}"
+
+    @property
+    def upload_folder(self) -> str:
+        return f"{self.folder}/upload"
+
+    def is_better(self, objective: float, than: float | None) -> bool:
+        return than is None or (objective > than if self.sense == "max" else objective < than)
+
+
+class Run(models.Model):
+    """One search on a model."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        FINISHED = "finished"
+        STOPPED = "stopped"
+        FAILED = "failed"
+
+    ACTIVE = (State.QUEUED, State.RUNNING)
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    format = models.PositiveSmallIntegerField(default=FORMAT)
+    model = models.ForeignKey(StoredModel, on_delete=models.CASCADE, related_name="runs")
+    parent = models.ForeignKey("self", null=True, on_delete=models.SET_NULL, help_text="The run that it continues.")
+    name = models.CharField(max_length=NAME_LENGTH)
+    created = models.DateTimeField(auto_now_add=True, db_index=True)
+
+    pipeline = models.TextField()
+    time_limit = models.FloatField()
+    seed = models.IntegerField(default=0)
+    workers = models.PositiveSmallIntegerField(default=1)
+    settings = models.JSONField(default=dict)
+    start = models.TextField(blank=True, help_text="The name in the storage of the solution to start from.")
+
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    status = models.CharField(max_length=12, default="no_solution")
+    objective = models.FloatField(null=True)
+    bound = models.FloatField(null=True)
+    seconds = models.FloatField(default=0.0, help_text="How much of the time limit has been used.")
+    error = models.TextField(blank=True)
+    ended = models.DateTimeField(null=True)
+    event_count = models.BigIntegerField(default=0)
+    incumbent_count = models.IntegerField(default=0)
+
+    token = models.UUIDField(null=True, help_text="Of the claim. Only its holder may write to a running run.")
+    heartbeat = models.DateTimeField(null=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    stop_requested = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ("-created",)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.id])
+
+    @property
+    def folder(self) -> str:
+        return f"{self.model.folder}/runs/{self.id}"
+
+    @property
+    def active(self) -> bool:
+        return self.state in self.ACTIVE
+
+    @property
+    def options(self) -> Options:
+        return Options(
+            pipeline=self.pipeline,
+            time_limit=self.time_limit,
+            seed=self.seed,
+            workers=self.workers,
+            settings=self.settings,
+        )
+
+
+class Event(models.Model):
+    """One message of a run's stream. Numbers count from 1 without gaps, so a client can resume at any of them."""
+
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="events", db_index=False)
+    number = models.BigIntegerField()
+    data = models.JSONField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["run", "number"], name="event_number"),)
+
+
+class Point(models.Model):
+    """The values of an incumbent, kept out of the stream because they are large."""
+
+    NEAREST = 0
+    """The number of the least-violating point of a run that has no solution. Incumbents count from 1."""
+
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="points", db_index=False)
+    number = models.IntegerField()
+    seconds = models.FloatField()
+    objective = models.FloatField(null=True)
+    heuristic = models.TextField(blank=True)
+    max_violation = models.FloatField()
+    packed = models.BinaryField(help_text="Little-endian doubles, compressed with zlib.")
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["run", "number"], name="point_number"),)
+
+    @staticmethod
+    def pack(values: Sequence[float]) -> bytes:
+        return zlib.compress(np.asarray(values, dtype="<f8").tobytes(), level=1)
+
+    @property
+    def values(self) -> NDArray[np.float64]:
+        return np.frombuffer(zlib.decompress(self.packed), dtype="<f8").astype(np.float64)
+
+
+class Digest(models.Model):
+    """A run's first `event_count` events, thinned for the charts. It can be rebuilt from the events at any time."""
+
+    run = models.OneToOneField(Run, on_delete=models.CASCADE, primary_key=True)
+    event_count = models.BigIntegerField(default=0)
+    events = models.JSONField(default=list)
+
+
+class SavedPipeline(models.Model):
+    """Stages and parameters, kept under a name."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    name = models.CharField(max_length=NAME_LENGTH)
+    pipeline = models.TextField()
+    settings = models.JSONField(default=dict)
+
+    class Meta:
+        ordering = ("name",)
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,74 @@
+"""What a run found, as result files and as tables."""
+
+from functools import lru_cache
+from typing import Literal, cast
+
+from django.http import Http404
+
+from solvers import service
+from webapp.runs import storage
+from webapp.runs.models import Point, Run, StoredModel
+from webapp.runs.tables import Tables
+
+
+class NotReadyError(Exception):
+    """The model has not been read, so nothing is known of its variables."""
+
+
+def require_ready(model: StoredModel) -> None:
+    if model.state != StoredModel.State.READY:
+        raise NotReadyError(model.error or "The model has not been read yet.")
+
+
+def problem_of(model: StoredModel) -> service.Problem:
+    require_ready(model)
+    return _read_problem(model.prepared)
+
+
+def incumbent_of(run: Run, number: int) -> Point:
+    if not 1 <= number <= run.incumbent_count:
+        raise Http404(f"This run has no incumbent {number}.")
+    return run.points.get(number=number)
+
+
+def tables_of(run: Run, incumbent: int | None) -> Tables:
+    point = _point(run, incumbent)
+    if point is None:
+        raise Http404("This run has no point to show.")
+    return Tables(problem_of(run.model), point.values)
+
+
+def file_content(run: Run, suffix: Literal["json", "sol", "csv"], incumbent: int | None) -> str:
+    result = _result(run, incumbent)
+    return {"json": result.to_json, "sol": result.to_sol, "csv": result.to_csv}[suffix]()
+
+
+def _result(run: Run, incumbent: int | None) -> service.Result:
+    problem, point = problem_of(run.model), _point(run, incumbent)
+    status = cast(service.Status, run.status)
+    if point is None or point.number == Point.NEAREST:
+        nearest = None if point is None else point.values
+        return service.Result.of(problem, None, status=status, bound=run.bound, seconds=run.seconds, nearest=nearest)
+    steps = run.points.filter(number__range=(1, point.number)).order_by("number")
+    is_best = point.number == run.incumbent_count
+    return service.Result.of(
+        problem,
+        point.values,
+        status=status if is_best else "feasible",
+        bound=run.bound,
+        seconds=run.seconds if is_best else point.seconds,
+        history=[service.Improvement(**step) for step in steps.values("seconds", "objective", "heuristic")],
+    )
+
+
+def _point(run: Run, incumbent: int | None) -> Point | None:
+    """By default the best incumbent, or else the least-violating point."""
+    if incumbent is not None:
+        return incumbent_of(run, incumbent)
+    return run.points.filter(number=run.incumbent_count or Point.NEAREST).first()
+
+
+@lru_cache(maxsize=8)
+def _read_problem(name: str) -> service.Problem:
+    with storage.local_file(name) as path:
+        return service.read_problem(path)

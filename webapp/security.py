@@ -1,0 +1,52 @@
+"""Keeps other web sites out. An uploaded script is code, so none of them may be able to submit one."""
+
+from collections.abc import Awaitable, Callable
+
+from asgiref.sync import markcoroutinefunction
+from django.core.exceptions import DisallowedHost
+from django.http import HttpRequest, HttpResponseBase, JsonResponse
+
+CONTENT_SECURITY_POLICY = "; ".join(
+    [
+        "default-src 'self'",
+        "script-src 'self'",
+        # Plotly styles its charts inline, and draws into an image to export one.
+        "style-src 'self' 'unsafe-inline'",
+        "img-src 'self' data: blob:",
+        "object-src 'none'",
+        "base-uri 'none'",
+        "form-action 'self'",
+        "frame-ancestors 'none'",
+    ]
+)
+
+
+class SameOriginMiddleware:
+    """Refuses unknown hosts (DNS rebinding) and changes asked for by another origin, and sets the content policy."""
+
+    async_capable = True
+    sync_capable = False
+
+    def __init__(self, get_response: Callable[[HttpRequest], Awaitable[HttpResponseBase]]) -> None:
+        self.get_response = get_response
+        markcoroutinefunction(self)
+
+    async def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        response = _refusal(request) or await self.get_response(request)
+        response.headers["Content-Security-Policy"] = CONTENT_SECURITY_POLICY
+        return response
+
+
+def _refusal(request: HttpRequest) -> JsonResponse | None:
+    try:
+        own_origin = f"{request.scheme}://{request.get_host()}"
+    except DisallowedHost:
+        return JsonResponse({"detail": "This server does not answer to that host name."}, status=400)
+    if request.method in ("GET", "HEAD", "OPTIONS"):
+        return None
+    # Browsers always send these headers with such requests; clients such as curl send neither.
+    same_origin = request.headers.get("Origin", own_origin) == own_origin
+    same_site = request.headers.get("Sec-Fetch-Site", "none") in ("same-origin", "none")
+    if same_origin and same_site:
+        return None
+    return JsonResponse({"detail": "Requests from other web sites are refused."}, status=403)

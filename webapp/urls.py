@@ -1,0 +1,18 @@
+"""Every route."""
+
+from django.urls import path
+
+from webapp.api.root import api
+from webapp.pages import views
+
+urlpatterns = [
+    path("", views.upload, name="upload"),
+    path("runs/", views.runs, name="runs"),
+    path("runs/<uuid:id>/", views.run, name="run"),
+    path("models/", views.models, name="models"),
+    path("models/<uuid:id>/", views.model, name="model"),
+    path("pipelines/", views.pipelines, name="pipelines"),
+    path("compare/", views.compare, name="compare"),
+    path("api/docs", views.api_docs, name="api-docs"),
+    path("api/", api.urls),
+]

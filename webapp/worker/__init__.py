@@ -1,0 +1,1 @@
+"""The Celery side: takes queued runs, supervises their solver and stores what it reports."""
