@@ -118,7 +118,14 @@ class Launcher:
                 raise SolverError("the supervisor has been closed")
             if self._nursery.has_died():
                 self._nursery = _Nursery(self._memory_limit)
-            return SolverProcess(self._nursery)
+            try:
+                return SolverProcess(self._nursery)
+            except OSError as error:
+                raise SolverError(f"another solver process cannot be started: {error.strerror}") from error
+
+    def bury_dead_nursery(self) -> None:
+        """Its children would have no memory cap and nobody to end them, so they are killed as well."""
+        self._nursery.has_died()
 
     def close(self) -> None:
         with self._lock:

@@ -81,6 +81,7 @@ class Team:
                 if should_stop() or self._launcher.closed:
                     return
                 self._watch_startup()
+                self._launcher.bury_dead_nursery()
                 # Which of two solutions is better depends on the model's sense.
                 for event in inbox() if self.description else ():
                     if isinstance(event, Incumbent | Bound) and self._merge.adopt(event):

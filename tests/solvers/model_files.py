@@ -13,15 +13,6 @@ def disc():
     return model
 
 
-def knapsack():
-    """Linear, with a maximum of 9."""
-    model = pyo.ConcreteModel()
-    model.take = pyo.Var(range(3), domain=pyo.Binary)
-    model.weight = pyo.Constraint(expr=2 * model.take[0] + 3 * model.take[1] + 4 * model.take[2] <= 6)
-    model.worth = pyo.Objective(expr=3 * model.take[0] + 4 * model.take[1] + 6 * model.take[2], sense=pyo.maximize)
-    return model
-
-
 def contradiction():
     model = disc()
     model.far_out = pyo.Constraint(expr=model.x + model.y >= 15)

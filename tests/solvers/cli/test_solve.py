@@ -1,0 +1,100 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from tests.solvers.model_files import autocorrelation, contradiction, disc, written
+
+SCRIPT = """
+import pyomo.environ as pyo
+print("building the plan")
+m = pyo.ConcreteModel()
+m.x = pyo.Var(domain=pyo.Integers, bounds=(1, 4))
+m.cheap = pyo.Objective(expr=m.x**2)
+m.large = pyo.Objective(expr=m.x, sense=pyo.maximize)
+"""
+QUICK = ("--pipeline", "nlp-branch-and-bound")
+
+
+def test_solve_starts_from_a_solution_and_writes_four_files_that_check_accepts(incumbent, tmp_path):
+    model = written(disc(), tmp_path)
+    (tmp_path / "start.json").write_text('{"variables": {"x": 1, "y": 1}}')
+    ran = incumbent("solve", model, *QUICK, "--start", "start.json")
+    out = tmp_path / "model-results"
+    solution = json.loads((out / "solution.json").read_text())
+    events = [json.loads(line) for line in (out / "events.jsonl").read_text().splitlines()]
+    assert ran.exit_code == 0
+    assert (solution["history"][0]["objective"], solution["objective"]) == (10, pytest.approx(18))
+    assert (events[-1]["event"], events[-1]["objective"]) == ("finished", solution["objective"])
+    assert "\x1b" not in ran.stdout
+    assert [incumbent("check", model, out / f"solution.{kind}").exit_code for kind in ("json", "sol", "csv")] == [0] * 3
+
+
+def test_with_no_solution_solve_succeeds_and_names_the_worst_constraint(incumbent, tmp_path):
+    ran = incumbent("solve", written(contradiction(), tmp_path))
+    assert ran.exit_code == 0
+    assert "constraint  far_out" in ran.stdout
+
+
+def test_a_script_with_two_objectives_is_solved_once_one_is_chosen(incumbent, tmp_path):
+    (tmp_path / "plan.py").write_text(SCRIPT)
+    asked = incumbent("solve", "plan.py")
+    assert asked.exit_code == 2
+    assert "cheap, large (with --objective NAME)" in asked.stderr
+    ran = incumbent("solve", "plan.py", "--objective", "large", *QUICK, "--out", "out")
+    assert "building the plan" in ran.stderr
+    assert json.loads((tmp_path / "out" / "solution.json").read_text())["objective"] == 4
+
+
+def test_a_failing_script_shows_its_output_and_its_own_line(incumbent, tmp_path):
+    (tmp_path / "plan.py").write_text('print("so far so good")\n1 / 0\n')
+    ran = incumbent("solve", "plan.py")
+    assert ran.exit_code == 2
+    assert "so far so good" in ran.stderr
+    assert "plan.py, line 2" in ran.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["--time-limit", "nan"], "time limit must be a positive number"),
+        (["--workers", "0"], "workers"),
+        (["--set", "recipe.kmax"], "expected NAME=VALUE"),
+        (["--set", "recipe.kmax=many"], "recipe.kmax must be a whole number"),
+        (["--start", "model.row"], "model.row"),
+        (["--out", "model.nl/inside"], "cannot be written"),
+        (["absent.dat"], "does not exist"),
+    ],
+)
+def test_a_refusal_exits_2_with_its_cause_and_writes_nothing(incumbent, tmp_path, arguments, cause):
+    ran = incumbent("solve", written(disc(), tmp_path), *arguments)
+    assert ran.exit_code == 2
+    assert cause in ran.stderr
+    assert not (tmp_path / "model-results").exists()
+
+
+def test_on_a_terminal_the_display_is_live_and_ctrl_c_keeps_the_best_solution(tmp_path):
+    command = ["solve", written(autocorrelation(), tmp_path), "--time-limit", "3600", "--out", tmp_path]
+    screen, terminal = pty.openpty()
+    with subprocess.Popen(
+        [sys.executable, "-c", "from solvers.cli.main import cli; cli()", *command],
+        stdout=terminal,
+        env=os.environ | {"TERM": "xterm"},
+        process_group=0,
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while b"/3600 s" not in shown.partition(b"Found by")[2]:
+            shown += os.read(screen, 4096)
+        os.killpg(process.pid, signal.SIGINT)
+        with suppress(OSError):
+            while os.read(screen, 4096):
+                pass
+    os.close(screen)
+    assert process.returncode == 0
+    assert json.loads((tmp_path / "solution.json").read_text())["status"] == "feasible"

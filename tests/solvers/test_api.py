@@ -1,0 +1,50 @@
+import signal
+
+import pyomo.environ as pyo
+import pytest
+
+import solvers
+from tests.solvers.model_files import autocorrelation, disc, written
+
+
+def test_the_public_names_exist_and_no_others():
+    assert [getattr(solvers, name).__name__ for name in solvers.__all__] == solvers.__all__
+    with pytest.raises(AttributeError):
+        _ = solvers.Supervisor
+
+
+def test_a_pyomo_model_is_solved_with_progress_and_gets_its_solution(tmp_path):
+    model, seen = disc(), []
+    model.spare = pyo.Var(bounds=(3, 3))
+    result = solvers.solve(model, pipeline="nlp-branch-and-bound", progress=seen.append)
+    assert (model.x.value, model.y.value, model.spare.value) == pytest.approx((2, 3, 3))
+    assert (seen[-1].objective, seen[-1].heuristic) == (result.objective, "nlp-branch-and-bound")
+
+    result.write(tmp_path)
+    (fresh := disc()).spare = pyo.Var()
+    solvers.load_solution(fresh, tmp_path / "solution.json")
+    assert pyo.value(fresh.profit) == pytest.approx(result.objective)
+
+
+def test_the_callback_can_stop_the_search_of_a_file(tmp_path):
+    path = str(written(autocorrelation(), tmp_path))
+    result = solvers.solve(path, time_limit=3600, progress=lambda progress: progress.objective is not None)
+    assert result.status == "feasible"
+
+
+def test_ctrl_c_returns_the_best_solution_and_restores_the_handler():
+    def interrupt(progress):
+        if progress.objective is not None:
+            signal.raise_signal(signal.SIGINT)
+
+    model, handler = autocorrelation(), signal.getsignal(signal.SIGINT)
+    model.unused = pyo.Var()
+    result = solvers.solve(model, time_limit=3600, progress=interrupt, load=False)
+    assert (result.status, model.unused.value) == ("feasible", None)
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+@pytest.mark.parametrize(("model", "cause"), [("absent.nl", "absent.nl"), (42, "expected a Pyomo model")])
+def test_what_is_not_a_model_is_refused(model, cause):
+    with pytest.raises(solvers.InputError, match=cause):
+        solvers.solve(model)
