@@ -78,6 +78,8 @@ class MilpLimits:
     patience: float = np.inf
     """Stop once there is a solution and this many seconds have passed without a better one."""
     presolve: bool = True
+    hasty: bool = False
+    """Leave out the work that pays off only in a long solve."""
     seed: int = 0
 
 
@@ -89,23 +91,31 @@ def solve_milp(
     on_solution: Callable[[Floats], bool | None] | None = None,
 ) -> LinearResult:
     """Solve a MILP, or an LP. `on_solution` gets each improving solution, and returns True to end the solve."""
-    highs = _load(program)
+    highs = load(program)
     if highs is None:
         return LinearResult(LinearStatus.FAILED)
-    _set(highs, time_limit=max(float(limits.seconds), 1e-3), random_seed=limits.seed)
-    _set(highs, presolve="choose" if limits.presolve else "off")
+    set_limits(highs, limits)
     if not program.integer.any():
         highs.run()
         return _lp_result(highs)
-    _set(highs, mip_rel_gap=limits.gap, objective_bound=float(limits.cutoff))
-    _set(highs, mip_max_nodes=limits.nodes, mip_max_improving_sols=limits.solutions)
+    set_options(highs, objective_bound=float(limits.cutoff))
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     watcher = _Watcher(highs, limits.patience, on_solution)
     highs.run()
     if watcher.error:
         raise watcher.error
-    return _milp_result(highs, limits.cutoff)
+    return milp_result(highs, limits.cutoff)
+
+
+def set_limits(highs: Any, limits: MilpLimits) -> None:
+    """All but the cutoff and the patience."""
+    set_options(highs, time_limit=max(float(limits.seconds), 1e-3), random_seed=limits.seed, mip_rel_gap=limits.gap)
+    set_options(highs, presolve="choose" if limits.presolve else "off")
+    set_options(highs, mip_max_nodes=limits.nodes, mip_max_improving_sols=limits.solutions)
+    if limits.hasty:
+        set_options(highs, mip_allow_restart=False, mip_detect_symmetry=False, mip_pscost_minreliable=0)
+        set_options(highs, mip_allow_cut_separation_at_nodes=False, mip_pool_soft_limit=100)
 
 
 class _Watcher:
@@ -138,10 +148,10 @@ class WarmLp:
     """An LP that is changed and solved again, each time from the last basis."""
 
     def __init__(self, program: LinearProgram) -> None:
-        self._highs = _load(program.relaxed())
+        self._highs = load(program.relaxed())
         self._columns = np.arange(program.width, dtype=np.int32)
         if self._highs is not None:
-            _set(self._highs, presolve="off")
+            set_options(self._highs, presolve="off")
 
     def set_bounds(self, lower: Floats, upper: Floats, columns: Indices | None = None) -> None:
         """Of the given columns, or else of the first ones."""
@@ -160,7 +170,7 @@ class WarmLp:
         if self._highs is None:
             return LinearResult(LinearStatus.FAILED)
         # HiGHS's clock adds up over the runs of one object.
-        _set(self._highs, time_limit=self._highs.getRunTime() + max(float(seconds), 1e-3))
+        set_options(self._highs, time_limit=self._highs.getRunTime() + max(float(seconds), 1e-3))
         self._highs.run()
         return _lp_result(self._highs)
 
@@ -179,14 +189,14 @@ def _acceptable(rows: Rows) -> Rows:
     return rows
 
 
-def _load(program: LinearProgram) -> Any:
+def load(program: LinearProgram) -> Any:
     """A solver holding the program, or None if HiGHS cannot take its numbers."""
     rows, matrix = program.rows, _acceptable(program.rows).matrix
     sides = (program.lower, program.upper, rows.lower, rows.upper)
     if not (np.abs(program.cost) < _INFINITY).all() or any(np.isnan(side).any() for side in sides):
         return None
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    _set(highs, output_flag=False, threads=1, large_matrix_value=_LARGEST, small_matrix_value=1e-12)
+    set_options(highs, output_flag=False, threads=1, large_matrix_value=_LARGEST, small_matrix_value=1e-12)
     status = highs.passModel(
         program.width, len(rows), matrix.nnz, int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize),
         program.offset, program.cost, *sides,
@@ -195,7 +205,7 @@ def _load(program: LinearProgram) -> Any:
     return None if status == highspy.HighsStatus.kError else highs
 
 
-def _set(highs: Any, **options: str | float | None) -> None:
+def set_options(highs: Any, **options: str | float | None) -> None:
     for name, value in options.items():
         if value is not None and highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             raise ValueError(f"HiGHS refuses the option {name}={value}")
@@ -222,7 +232,7 @@ def _lp_result(highs: Any) -> LinearResult:
     return LinearResult(status, np.array(highs.getSolution().col_value), objective, objective)
 
 
-def _milp_result(highs: Any, cutoff: float) -> LinearResult:
+def milp_result(highs: Any, cutoff: float) -> LinearResult:
     status, info = _status(highs), highs.getInfo()
     if status is LinearStatus.INFEASIBLE:
         return LinearResult(status, bound=cutoff)

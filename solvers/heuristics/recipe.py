@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.model.arrays import Floats
-from solvers.model.check import check
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
 from solvers.search.local import LocalPoint, solve_nlp
@@ -99,5 +98,5 @@ def _is_equally_good(search: Search, relaxed: LocalPoint, centre: Floats, params
         abs(relaxed.objective - search.objective) < params.obj_improvement
         and not fractional(search, relaxed.x, params.int_precision).any()
         and not np.allclose(relaxed.x, centre, rtol=1e-3, atol=1e-3)
-        and check(search.problem, np.where(search.problem.integer, np.round(relaxed.x), relaxed.x)).feasible
+        and search.submit(relaxed.x).feasible
     )

@@ -8,7 +8,8 @@ from typing import Any
 
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
-from solvers.pipeline.registry import HEURISTICS, PRESETS
+from solvers.pipeline.registry import AUTO, HEURISTICS, PRESETS, SETTINGS
+from solvers.search.engine_choice import FASTEST
 from solvers.search.parameters import Value, configure
 
 
@@ -24,6 +25,18 @@ class Plan:
     params: Mapping[str, Any]
     """The parameter object of everything that has parameters, whether or not it is a stage."""
 
+    @property
+    def engine(self) -> str:
+        """Unless another is chosen, the papers' methods run on cyipopt."""
+        chosen: str = self.params["nlp"].engine
+        if chosen != "default":
+            return chosen
+        return FASTEST if any(stage.name == AUTO for stage in self.stages) else "cyipopt"
+
+    def uses(self, name: str) -> bool:
+        """Whether `auto` may run this heuristic."""
+        return bool(getattr(self.params[AUTO], name.replace("-", "_"), False))
+
 
 def plan(options: Options) -> Plan:
     return Plan(tuple(_stages(options.pipeline)), _params(options.settings))
@@ -34,10 +47,10 @@ def _stages(pipeline: str, total: float | None = None) -> list[Stage]:
     stages = []
     for item in pipeline.split(","):
         name, _, share = (part.strip() for part in item.partition(":"))
-        if name in PRESETS:
-            stages += _stages(PRESETS[name].stages, _share(name, share))
-        elif name in HEURISTICS:
+        if name == AUTO or name in HEURISTICS:
             stages.append(Stage(name, _share(name, share)))
+        elif name in PRESETS:
+            stages += _stages(PRESETS[name].stages, _share(name, share))
         else:
             raise InputError(
                 f"there is no heuristic or preset {name!r}; there are {', '.join([*PRESETS, *HEURISTICS])}"
@@ -57,7 +70,7 @@ def _share(name: str, text: str) -> float:
 
 
 def _params(settings: Mapping[str, Value]) -> dict[str, Any]:
-    types = {name: heuristic.params for name, heuristic in HEURISTICS.items()}
+    types = {name: heuristic.params for name, heuristic in HEURISTICS.items()} | SETTINGS
     given: dict[str, dict[str, Value]] = defaultdict(dict)
     for key, value in settings.items():
         owner, dot, name = key.partition(".")

@@ -1,18 +1,34 @@
 """Every heuristic and preset that a pipeline can name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, make_dataclass
 
 from solvers.heuristics import (
+    annealing,
+    cover_lns,
+    dive_lns,
     feasibility_pump,
     feasibility_rounding,
+    flips,
     improvement_rounding,
     interior_rounding,
+    linearisation,
     local_branching,
+    mpec_penalty,
+    multistart,
     nlp_branch_and_bound,
+    nlp_dive,
+    outer_approximation,
+    outer_lns,
     recipe,
+    tangent_lns,
     undercover,
 )
+from solvers.pipeline.priors import INGREDIENTS
+from solvers.search.engine_choice import ENGINES, FASTEST
 from solvers.search.heuristic import Heuristic
+from solvers.search.parameters import parameter
+
+AUTO = "auto"
 
 HEURISTICS = {
     heuristic.name: heuristic
@@ -25,10 +41,21 @@ HEURISTICS = {
         Heuristic("local-branching", local_branching.run, local_branching.Params, needs_incumbent=True),
         Heuristic("interior-rounding", interior_rounding.run, interior_rounding.Params),
         Heuristic("feasibility-pump", feasibility_pump.run, feasibility_pump.Params),
+        Heuristic("nlp-dive", nlp_dive.run, nlp_dive.Params),
+        Heuristic("mpec-penalty", mpec_penalty.run, mpec_penalty.Params),
+        Heuristic("linearisation", linearisation.run, linearisation.Params),
+        Heuristic("outer-approximation", outer_approximation.run, outer_approximation.Params),
+        Heuristic("annealing", annealing.run, annealing.Params),
+        Heuristic("multistart", multistart.run, multistart.Params),
+        Heuristic("flips", flips.run, flips.Params, needs_incumbent=True),
+        Heuristic("outer-lns", outer_lns.run, outer_lns.Params, needs_incumbent=True),
+        Heuristic("tangent-lns", tangent_lns.run, tangent_lns.Params, needs_incumbent=True),
+        Heuristic("cover-lns", cover_lns.run, cover_lns.Params, needs_incumbent=True),
+        Heuristic("dive-lns", dive_lns.run, dive_lns.Params, needs_incumbent=True),
     )
 }
 
-STARTERS = ("feasibility-rounding", "undercover", "feasibility-pump", "recipe")
+STARTERS = ("feasibility-rounding", "recipe")
 """These take turns to find a first solution for an improvement method that is run without one."""
 
 
@@ -43,7 +70,7 @@ class Preset:
 PRESETS = {
     preset.name: preset
     for preset in (
-        Preset("auto", "Shares the time among all methods by what each is gaining.", "recipe"),
+        Preset(AUTO, "Shares the time among many methods by what each is gaining.", AUTO),
         Preset(
             "iterative-rounding",
             "Rounds by MILP to find a solution, and then to improve it for as long as that works.",
@@ -51,3 +78,26 @@ PRESETS = {
         ),
     )
 }
+
+
+@dataclass(frozen=True)
+class NlpParams:
+    engine: str = parameter(
+        "default",
+        "The local NLP solver. The default is the fastest by timing in auto, and cyipopt elsewhere.",
+        choices=("default", FASTEST, *ENGINES),
+    )
+
+
+AutoParams = make_dataclass(
+    "AutoParams",
+    [
+        (name.replace("-", "_"), bool, parameter(True, f"Let auto use {name}."))
+        for name in INGREDIENTS
+        if name in HEURISTICS
+    ],
+    frozen=True,
+)
+
+SETTINGS: dict[str, type] = {AUTO: AutoParams, "nlp": NlpParams}
+"""The parameters that belong to no one heuristic, by the name that comes before the dot."""

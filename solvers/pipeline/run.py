@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from solvers.engines import casadi_engines
 from solvers.model.arrays import Floats
 from solvers.model.check import check
 from solvers.model.problem import Problem
@@ -14,6 +15,7 @@ from solvers.pipeline.scheduler import run_stages
 from solvers.relaxation import warm_up as kernels
 from solvers.relaxation.lowering import lower
 from solvers.relaxation.presolve import presolve
+from solvers.search import annealer
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Event, Finished, Incumbent, Nearest, Observer
 from solvers.search.reporter import Reporter
@@ -25,6 +27,8 @@ Inbox = Callable[[], Iterable[Event]]
 def warm_up() -> None:
     """Load all compiled code, compiling it the first time, so that no run pays for that out of its time limit."""
     kernels.warm_up()
+    annealer.warm_up()
+    casadi_engines.warm_up()
 
 
 def run_pipeline(
@@ -46,7 +50,15 @@ def run_pipeline(
     if presolved is None:
         _report_infeasible(problem, guess, report)
         return
-    search = Search(problem, presolved, clock, report, np.random.SeedSequence([options.seed, worker]))
+    search = Search(
+        presolved.problem,
+        problem,
+        lambda x: lowered.recover(presolved.postsolve(x)),
+        clock=clock,
+        report=report,
+        seed=np.random.SeedSequence([options.seed, worker]),
+        engine=chosen.engine,
+    )
     report.log(f"Presolve leaves {_sizes(search.problem)} of {_sizes(problem)}.")
 
     def adopt(values: Floats, *, announce: bool) -> None:
@@ -72,7 +84,7 @@ def run_pipeline(
         if search.submit(np.zeros(0)).feasible:
             search.prove_bound(math.inf)
     else:
-        run_stages(search, chosen, listen)
+        run_stages(search, chosen, worker, listen)
     if not search.incumbent and search.nearest is None:
         adopt(guess, announce=True)
     _report_end(problem, search)

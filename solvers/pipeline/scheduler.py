@@ -4,29 +4,38 @@ import math
 from collections.abc import Callable
 
 from solvers.pipeline.plan import Plan
-from solvers.pipeline.registry import HEURISTICS, STARTERS
+from solvers.pipeline.portfolio import run_portfolio
+from solvers.pipeline.registry import AUTO, HEURISTICS, STARTERS
 from solvers.pipeline.turns import Runner
+from solvers.search.heuristic import Heuristic
 from solvers.search.state import Search
 
 _TURN = 1.0
 """A stage's time is reported in turns of about this many seconds, so that a live view is never far behind."""
 
 
-def run_stages(search: Search, plan: Plan, listen: Callable[[], None]) -> None:
+def run_stages(search: Search, plan: Plan, worker: int, listen: Callable[[], None]) -> None:
     """Each stage gets its share of the time that is left, so what one leaves goes to the later ones."""
     for index, stage in enumerate(plan.stages):
-        heuristic = HEURISTICS[stage.name]
-        if heuristic.needs_incumbent and not search.incumbent and search.clock.remaining:
-            search.report.log(f"{stage.name} needs a solution to improve, so {', '.join(STARTERS)} look for one first.")
-            _find_first_solution(search, plan, listen)
-            if not search.incumbent:
-                continue
-        seconds = search.clock.remaining * stage.share / sum(later.share for later in plan.stages[index:])
-        runner = Runner(search, heuristic, plan.params[stage.name], seconds)
-        while not runner.finished:
-            _turn(search, runner, max(_TURN, search.clock.elapsed / 100), listen)
-        if runner.objection:
-            search.report.log(f"{stage.name} does not apply: {runner.objection}.")
+        share = stage.share / sum(later.share for later in plan.stages[index:])
+        if stage.name == AUTO:
+            run_portfolio(search, plan, share * search.clock.remaining, worker, listen)
+        else:
+            _run_heuristic(search, plan, HEURISTICS[stage.name], share, listen)
+
+
+def _run_heuristic(search: Search, plan: Plan, heuristic: Heuristic, share: float, listen: Callable[[], None]) -> None:
+    name = heuristic.name
+    if heuristic.needs_incumbent and not search.incumbent and search.clock.remaining:
+        search.report.log(f"{name} needs a solution to improve, so {', '.join(STARTERS)} look for one first.")
+        _find_first_solution(search, plan, listen)
+        if not search.incumbent:
+            return
+    runner = Runner(search, heuristic, plan.params[name], share * search.clock.remaining)
+    while not runner.finished:
+        _turn(search, runner, max(_TURN, search.clock.elapsed / 100), listen)
+    if runner.objection:
+        search.report.log(f"{name} does not apply: {runner.objection}.")
 
 
 def _find_first_solution(search: Search, plan: Plan, listen: Callable[[], None]) -> None:

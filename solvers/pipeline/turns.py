@@ -1,19 +1,12 @@
 """Runs a heuristic in turns, between which others can run."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from solvers.search.clock import Budget, Stopwatch
 from solvers.search.events import HeuristicEnded, HeuristicStarted
 from solvers.search.heuristic import DoesNotApplyError, Heuristic
 from solvers.search.state import Search, Tally
-
-
-@dataclass(frozen=True)
-class Turn:
-    seconds: float
-    tally: Tally
 
 
 class Runner:
@@ -37,8 +30,8 @@ class Runner:
     def seconds(self) -> float:
         return self._watch.elapsed
 
-    def take_turn(self, go_on: Callable[[], bool]) -> Turn:
-        """Take a step, and more while `go_on` says so."""
+    def take_turn(self, go_on: Callable[[], bool]) -> float:
+        """Take a step, and more while `go_on` says so. Returns the seconds taken."""
         search, began = self._search, self._search.clock.elapsed
         search.tally, search.report.heuristic = Tally(), self.name
         search.report.emit(HeuristicStarted, heuristic=self.name)
@@ -55,7 +48,7 @@ class Runner:
             solutions=tally.solutions,
             improvements=tally.improvements,
         )
-        return Turn(search.clock.elapsed - began, tally)
+        return search.clock.elapsed - began
 
     def _step(self) -> None:
         try:

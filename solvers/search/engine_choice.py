@@ -1,15 +1,86 @@
-"""Which NLP engine solves a subproblem."""
+"""Which NLP engine solves a subproblem: the one that was asked for, or whichever has proved fastest."""
 
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from solvers.engines.casadi_engines import CasadiIpoptEngine, FilterSqpEngine
 from solvers.engines.cyipopt_engine import CyipoptEngine
-from solvers.engines.nlp import Effort, Nlp, NlpResult
+from solvers.engines.nlp import Effort, Nlp, NlpEngine, NlpResult, NlpStatus
 from solvers.model.arrays import Floats
+from solvers.model.derivatives import Derivatives
 from solvers.search.state import Search
 from solvers.search.tangent import derivatives
+
+ENGINES: dict[str, Callable[[Derivatives], NlpEngine]] = {
+    "casadi-ipopt": CasadiIpoptEngine,
+    "casadi-ipopt-adaptive": partial(CasadiIpoptEngine, adaptive=True),
+    "filtersqp": FilterSqpEngine,
+    "cyipopt": CyipoptEngine,
+}
+FASTEST = "fastest"
+
+_TRIAL_SHARE = 0.03
+"""The part of the NLP time that goes to each engine that is not the fastest, in case it has become so."""
+_SQP_SIZE = 400
+"""On more variables and rows than this, one step of filterSQP can outlast a time limit."""
+
+
+@dataclass
+class _Record:
+    seconds: float = 0.0
+    answers: int = 0
+
+    @property
+    def cost(self) -> float:
+        """Seconds for each answer, with the time of the failures between them."""
+        return self.seconds / (self.answers + 0.25) if self.seconds else np.inf
 
 
 class Engines:
     def __init__(self, search: Search) -> None:
-        self._engine = CyipoptEngine(search.shared(derivatives))
+        self._wanted = search.engine
+        self._engines = {name: make(search.shared(derivatives)) for name, make in ENGINES.items()}
+        self._records: dict[tuple[str, bool], _Record] = defaultdict(_Record)
 
     def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
-        return self._engine.solve(nlp, start, effort)
+        if self._wanted != FASTEST:
+            return self._engines[self._wanted].solve(nlp, start, effort)
+        deadline = time.monotonic() + effort.seconds
+        for name, seconds in self._attempts(nlp, effort):
+            result = self._timed(name, nlp, start, replace(effort, seconds=min(seconds, deadline - time.monotonic())))
+            if _is_answer(name, result) or time.monotonic() >= deadline:
+                break
+        return result
+
+    def _attempts(self, nlp: Nlp, effort: Effort) -> list[tuple[str, float]]:
+        """The engine to try and the one to fall back on, each with its time limit."""
+        size = np.count_nonzero(nlp.lower < nlp.upper) + len(nlp.nonlinear) + len(nlp.linear)
+        names = ["casadi-ipopt"] if effort.barrier else [n for n in ENGINES if n != "filtersqp" or size <= _SQP_SIZE]
+        records = {name: self._records[name, effort.warm] for name in names}
+        best, *others = sorted(names, key=lambda name: records[name].cost)
+        total = sum(record.seconds for record in records.values())
+        for name in others:
+            if records[name].seconds + records[best].cost < _TRIAL_SHARE * total:
+                return [(name, 3 * records[best].cost), (best, np.inf)]
+        if not records[best].answers:
+            best, *others = sorted(names, key=lambda name: records[name].seconds * (1 + names.index(name)))
+        return [(name, np.inf) for name in [best, *others[:1]]]
+
+    def _timed(self, name: str, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
+        began, record = time.monotonic(), self._records[name, effort.warm]
+        result = self._engines[name].solve(nlp, start, effort)
+        record.seconds += time.monotonic() - began
+        record.answers += _is_answer(name, result)
+        return result
+
+
+def _is_answer(name: str, result: NlpResult) -> bool:
+    """filterSQP calls too many feasible problems infeasible for that to count."""
+    if result.status is NlpStatus.INFEASIBLE:
+        return name != "filtersqp"
+    return result.status in (NlpStatus.SOLVED, NlpStatus.DIVERGED)

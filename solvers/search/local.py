@@ -101,6 +101,11 @@ class _Root:
         self.point: LocalPoint | None = None
 
 
+def known_relaxed_optimum(search: Search) -> LocalPoint | None:
+    point = search.shared(_Root).point
+    return point if point and point.feasible else None
+
+
 def relaxed_optimum(search: Search, budget: Budget) -> LocalPoint:
     """A local optimum of the continuous relaxation, solved once. Until one is feasible, each call tries anew."""
     root = search.shared(_Root)

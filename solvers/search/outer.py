@@ -9,8 +9,6 @@ from solvers.relaxation.envelopes import Relaxation
 from solvers.search.region import Region
 from solvers.search.state import Search
 
-_KEPT_ROUNDS = 40
-
 
 class Convexification:
     """Builds relaxations, and remembers the latest cuts. Those hold in the root's box, and so in every region."""
@@ -18,7 +16,10 @@ class Convexification:
     def __init__(self, search: Search) -> None:
         self._search = search
         self.relaxation = Relaxation(search.problem)
+        self.cuts_made = 0
         self._cuts: list[Rows] = []
+        self._lasting: list[Rows] = []
+        self._room = 500 + 4 * (search.problem.graph.size - search.problem.n)
 
     def program(self, region: Region, cutoff: float = np.inf) -> LinearProgram | None:
         """The papers' F: the envelopes for the region's propagated bounds, with integrality.
@@ -31,7 +32,14 @@ class Convexification:
             if not domain.restrict(region.lower, region.upper) or (cutoff < np.inf and not domain.cut_off(cutoff)):
                 return None
             lower, upper = domain.lower.copy(), domain.upper.copy()
-        parts = [problem.rows, self.relaxation.rows(lower, upper), region.rows, *self._cuts, *self._search.conflicts]
+        parts = [
+            problem.rows,
+            self.relaxation.rows(lower, upper),
+            region.rows,
+            *self._lasting,
+            *self._cuts,
+            *self._search.conflicts,
+        ]
         integer = np.concatenate([problem.integer, np.zeros(size - problem.n, dtype=bool)])
         return LinearProgram(problem.cost, lower, upper, Rows.stack(parts, size), integer, problem.offset)
 
@@ -40,12 +48,29 @@ class Convexification:
         domain = self._search.domain
         return self._keep(self.relaxation.cuts(z[: self._search.problem.graph.size], domain.lower, domain.upper))
 
+    def touching(self, x: Floats) -> Rows:
+        """The cuts that touch at a point of the variables."""
+        domain = self._search.domain
+        return self.relaxation.supports(x[: self._search.problem.n], domain.lower, domain.upper)
+
     def support(self, x: Floats) -> Rows:
         """Keep and return the cuts that touch at a point of the variables."""
-        domain = self._search.domain
-        return self._keep(self.relaxation.supports(x[: self._search.problem.n], domain.lower, domain.upper))
+        return self._keep(self.touching(x))
+
+    def keep_for_good(self, cuts: Rows) -> None:
+        self._lasting.append(cuts)
+
+    def settle(self, z: Floats) -> None:
+        """Of the latest cuts, keep those that bind at z for good, and drop the others."""
+        cuts = Rows.stack(self._cuts, len(z))
+        activity = cuts.matrix @ z
+        self.keep_for_good(cuts[np.minimum(activity - cuts.lower, cuts.upper - activity) < 1e-6])
+        self._cuts = []
 
     def _keep(self, cuts: Rows) -> Rows:
         if len(cuts):
-            self._cuts = [*self._cuts[1 - _KEPT_ROUNDS :], cuts]
+            self.cuts_made += len(cuts)
+            self._cuts.append(cuts)
+            while len(self._cuts) > 2 and sum(map(len, self._cuts)) > self._room:
+                del self._cuts[0]
         return cuts

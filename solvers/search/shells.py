@@ -45,12 +45,12 @@ class Shells:
         """Algorithm 1: a point of N_k(x*), the shell between H_(k-1) and H_k. N_0 is x* itself."""
         if k == 0:
             return self.centre
-        direction = rng.uniform(-1.0, 1.0, len(self.centre))
-        direction /= np.abs(direction).max()
-        step = rng.uniform((k - 1) / k, 1.0) * direction
-        # Each side is scaled by itself, since x* is not the middle of H_k. So the point is always outside H_(k-1).
         low, high = self.hyperrectangle(k)
-        return self._rounded(self.centre + step * np.where(step < 0, self.centre - low, high - self.centre))
+        direction = rng.uniform(-1.0, 1.0, len(self.centre))
+        # x* is not the middle of H_k, so each side has its own scale, and one of length 0 cannot leave H_(k-1).
+        reach = np.where(direction < 0, self.centre - low, high - self.centre)
+        direction /= np.abs(direction[(reach > 0) & ~self.binary]).max(initial=0.0) or 1.0
+        return self._rounded(self.centre + rng.uniform((k - 1) / k, 1.0) * direction.clip(-1.0, 1.0) * reach)
 
     def _rounded(self, x: Floats) -> Floats:
         return np.where(self.integer, np.floor(x + 0.5), x)

@@ -14,7 +14,6 @@ from solvers.model.check import TOLERANCE, check
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
 from solvers.relaxation.domain import Domain
-from solvers.relaxation.presolve import Presolved
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Incumbent, Nearest, Status
 from solvers.search.pool import Pool, Solution, is_better
@@ -57,9 +56,19 @@ class Search:
     """Heuristics work on `problem`, the presolved one, and always minimise."""
 
     def __init__(
-        self, original: Problem, presolved: Presolved, clock: Clock, report: Reporter, seed: np.random.SeedSequence
+        self,
+        problem: Problem,
+        original: Problem,
+        postsolve: Callable[[Floats], Floats],
+        *,
+        clock: Clock,
+        report: Reporter,
+        seed: np.random.SeedSequence,
+        engine: str = "cyipopt",
     ) -> None:
-        self.problem = presolved.problem
+        self.problem = problem
+        self.engine = engine
+        """The name of the NLP engine, or "fastest"."""
         self.clock, self.report = clock, report
         self.rng = np.random.default_rng(seed)
         self.domain = Domain(self.problem)
@@ -73,7 +82,7 @@ class Search:
         self.tally = Tally()
         self.nearest: Floats | None = None
         """The least-violating point, while there is no solution."""
-        self._original, self._presolved = original, presolved
+        self._original, self._postsolve = original, postsolve
         self._least_violation = math.inf
         self._unbounded = False
         self._shared: dict[Callable[[Search], Any], Any] = {}
@@ -122,7 +131,7 @@ class Search:
     def submit(self, x: Floats) -> Offer:
         """Offer a point, of which the first n entries count. Its integers are rounded."""
         x = _snapped(self.problem, x[: self.problem.n])
-        return self._admit(x, self._presolved.postsolve(x)[: self._original.n], announce=True)
+        return self._admit(x, self._postsolve(x), announce=True)
 
     def adopt(self, x: Floats, values: Floats, *, announce: bool) -> Offer:
         """Offer values of the user's variables, whose image in the presolved problem is x."""

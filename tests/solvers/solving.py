@@ -55,7 +55,9 @@ def search_of(problem, events=None, seed=0):
     """A search and an ample budget, for testing building blocks."""
     clock = Clock(120.0)
     report = Reporter((events if events is not None else []).append, clock)
-    return Search(problem, presolve(problem), clock, report, np.random.SeedSequence(seed)), Budget(clock, Stopwatch())
+    presolved, seeds = presolve(problem), np.random.SeedSequence(seed)
+    search = Search(presolved.problem, problem, presolved.postsolve, clock=clock, report=report, seed=seeds)
+    return search, Budget(clock, Stopwatch())
 
 
 def finish(steps):

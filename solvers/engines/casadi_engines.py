@@ -1,0 +1,131 @@
+"""The NLP solvers that come with CasADi: its build of Ipopt, and Uno's filterSQP. Neither calls back into Python."""
+
+from typing import Any
+
+import casadi
+import numpy as np
+
+from solvers.engines.ipopt_options import ipopt_options
+from solvers.engines.nlp import Effort, Nlp, NlpResult, NlpStatus
+from solvers.model.arrays import Floats
+from solvers.model.derivatives import Derivatives, to_casadi
+
+_QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
+
+_STATUS_WORDS = (
+    ("Infeasible_Problem", NlpStatus.INFEASIBLE),
+    ("infeasible", NlpStatus.INFEASIBLE),
+    ("Diverging", NlpStatus.DIVERGED),
+    ("nbounded", NlpStatus.DIVERGED),
+    ("Maximum", NlpStatus.LIMIT),
+    ("limit", NlpStatus.LIMIT),
+    ("Too_Small", NlpStatus.SOLVED),
+)
+
+
+def warm_up() -> None:
+    for plugin in ("ipopt", "uno"):
+        casadi.has_nlpsol(plugin)
+
+
+class CasadiIpoptEngine:
+    def __init__(self, derivatives: Derivatives, *, adaptive: bool = False) -> None:
+        """The adaptive barrier fails more often than the monotone one, but on other problems."""
+        self._derivatives = derivatives
+        self._barrier = {"mu_strategy": "adaptive", "mu_oracle": "probing"} if adaptive else {}
+
+    def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
+        # CasADi does this check itself, and Ipopt's then reads values that were never written, and crashes.
+        options = ipopt_options(effort) | self._barrier | {"check_derivatives_for_naninf": "no"}
+        return _Restriction(self._derivatives, nlp, start).solve("ipopt", options)
+
+
+class FilterSqpEngine:
+    """An active-set method: very fast from a nearby solution of a small problem, and slow on a large one."""
+
+    def __init__(self, derivatives: Derivatives) -> None:
+        self._derivatives = derivatives
+
+    def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
+        options = {
+            "preset": "filtersqp",
+            "logger": "SILENT",
+            "max_iterations": min(effort.iterations, 100),
+            "time_limit": float(max(effort.seconds, 1e-3)),
+            "primal_tolerance": 1e-7,
+        }
+        return _Restriction(self._derivatives, nlp, start).solve("uno", options)
+
+
+class _Restriction:
+    """The NLP in its free variables, as thin wrappers around the whole problem's derivatives."""
+
+    def __init__(self, derivatives: Derivatives, nlp: Nlp, start: Floats) -> None:
+        self._derivatives, self._nlp = derivatives, nlp
+        self._point = np.clip(start, nlp.lower, nlp.upper)
+        self._free = np.flatnonzero(nlp.lower < nlp.upper)
+        self._columns, self._rows = self._free.tolist(), nlp.nonlinear.tolist()
+        self._u, self._none = casadi.MX.sym("u", len(self._free)), casadi.MX.sym("p", 0)
+        self._x = casadi.MX(_column(self._point))
+        self._x.nz[self._columns] = self._u
+        self._matrix = to_casadi(nlp.linear.matrix[:, self._free])
+        self._linear = _column(nlp.objective.linear[self._free])
+        self._squares = casadi.sparsify(_column(nlp.objective.squares[self._free]))
+
+    def solve(self, plugin: str, options: dict[str, Any]) -> NlpResult:
+        nlp, (f, g) = self._nlp, self._values()
+        # Ipopt's interface wants each value beside its derivative, and Uno's the derivative alone.
+        outputs = slice(0 if plugin == "ipopt" else 1, None)
+        functions = {
+            "nlp_grad_f": casadi.Function("nlp_grad_f", [self._u, self._none], [f, self._gradient()][outputs]),
+            "nlp_jac_g": casadi.Function("nlp_jac_g", [self._u, self._none], [g, self._jacobian()][outputs]),
+            "nlp_hess_l": self._hessian(g),
+        }
+        settings = _QUIET | {"cache": functions, plugin: options, "no_nlp_grad": plugin == "ipopt"}
+        fixed_part = nlp.linear.matrix @ np.where(nlp.lower < nlp.upper, 0.0, self._point)
+        try:
+            solver = casadi.nlpsol("nlp", plugin, {"x": self._u, "p": self._none, "f": f, "g": g}, settings)
+            answer = solver(
+                x0=_column(self._point[self._free]),
+                lbx=_column(nlp.lower[self._free]),
+                ubx=_column(nlp.upper[self._free]),
+                lbg=_column(np.concatenate([nlp.nonlinear_lower, nlp.linear.lower - fixed_part])),
+                ubg=_column(np.concatenate([nlp.nonlinear_upper, nlp.linear.upper - fixed_part])),
+            )
+        except RuntimeError:  # CasADi's one error type, whatever went wrong in the plugin
+            return NlpResult(NlpStatus.FAILED, self._point)
+        self._point[self._free] = answer["x"].nonzeros()
+        return NlpResult(_status(solver.stats()), self._point)
+
+    def _values(self) -> tuple[Any, Any]:
+        f, g = self._derivatives.values.function(self._x)
+        own = self._nlp.objective.weight * f + casadi.dot(self._linear + self._squares * self._u, self._u)
+        return own, casadi.densify(casadi.vertcat(g[self._rows, :], casadi.mtimes(self._matrix, self._u)))
+
+    def _gradient(self) -> Any:
+        own = self._nlp.objective.weight * self._derivatives.slopes.function(self._x)[0][self._columns]
+        return casadi.densify(own + self._linear + 2 * self._squares * self._u)
+
+    def _jacobian(self) -> Any:
+        nonlinear = self._derivatives.slopes.function(self._x)[1][self._columns, self._rows].T
+        return casadi.vertcat(nonlinear, self._matrix)
+
+    def _hessian(self, g: Any) -> Any:
+        scale, multipliers = casadi.MX.sym("scale"), casadi.MX.sym("multipliers", g.size1())
+        spread = casadi.MX.zeros(len(self._derivatives.rows))
+        if self._rows:
+            spread.nz[self._rows] = multipliers[: len(self._rows)]
+        whole = self._derivatives.hessian.function(self._x, scale * self._nlp.objective.weight, spread)
+        hessian = whole[self._columns, self._columns] + scale * casadi.diag(2 * self._squares)
+        return casadi.Function("nlp_hess_l", [self._u, self._none, scale, multipliers], [hessian])
+
+
+def _column(values: Floats) -> Any:
+    """By way of a list, which CasADi reads much faster than an array."""
+    return casadi.DM(values.tolist()) if len(values) else casadi.DM(0, 1)
+
+
+def _status(stats: dict[str, Any]) -> NlpStatus:
+    if stats["success"]:
+        return NlpStatus.SOLVED
+    return next((status for word, status in _STATUS_WORDS if word in stats["return_status"]), NlpStatus.FAILED)

@@ -1,0 +1,45 @@
+"""Solves the NLP from many starts: random ones, and basin hops that disturb part of the incumbent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.model.arrays import Floats
+from solvers.search.clock import Budget
+from solvers.search.heuristic import DoesNotApplyError, Steps
+from solvers.search.local import completion, random_point, relaxed_optimum
+from solvers.search.parameters import parameter
+from solvers.search.state import Search
+from solvers.search.structure import Structure
+from solvers.search.vicinity import Vicinity
+
+
+@dataclass(frozen=True)
+class Params:
+    hops: float = parameter(0.6, "The share of starts that are made from the incumbent.", low=0, high=1)
+
+
+def run(search: Search, budget: Budget, params: Params) -> Steps:
+    structure, rng = search.shared(Structure), search.rng
+    if not structure.continuous:
+        raise DoesNotApplyError("there are no continuous variables")
+    root = relaxed_optimum(search, budget.part(structure.step_seconds))
+    start, warm = search.incumbent.x if search.incumbent else root.x, True
+    search.submit(start)
+    while True:
+        completion(search, start, budget.part(structure.step_seconds), warm=warm)
+        yield
+        start, warm = random_point(search, reach=10 ** rng.uniform(0, 3)), bool(rng.random() < 0.5)
+        if centre := search.incumbent:
+            start = np.where(search.problem.integer, centre.x, start)
+            start = _hop(search, centre.x, start) if rng.random() < params.hops else start
+
+
+def _hop(search: Search, x: Floats, far: Floats) -> Floats:
+    """Move some variables, scattered or connected, a part of the way to a random point."""
+    rng, n = search.rng, len(x)
+    distances = (
+        rng.random(n) if rng.random() < 0.5 else search.shared(Vicinity).graph_distances(rng.integers(n, size=1))
+    )
+    moved = distances <= np.quantile(distances, 10 ** rng.uniform(-1.3, 0))
+    return np.asarray(x + moved * rng.choice([0.1, 0.4, 1.0]) * (far - x))

@@ -1,0 +1,107 @@
+"""Solves the convexification as a MILP, completes each solution that HiGHS finds, and cuts. It proves bounds.
+
+On a convex problem this is Duran and Grossmann's method. On others it goes on with a tabu list once the cuts run out.
+"""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+from solvers.engines.highs import LinearProgram, LinearResult, LinearStatus, MilpLimits
+from solvers.engines.pausable_milp import PausableMilp
+from solvers.model.arrays import Floats
+from solvers.search.clock import Budget
+from solvers.search.elastic import TabuList
+from solvers.search.heuristic import DoesNotApplyError, Steps
+from solvers.search.lns import quick_milp
+from solvers.search.outer import Convexification
+from solvers.search.parameters import parameter
+from solvers.search.polish import polish
+from solvers.search.region import everywhere
+from solvers.search.root_cuts import tighten_root
+from solvers.search.state import Search
+from solvers.search.structure import Structure
+
+_PAUSE = 0.05
+
+
+@dataclass(frozen=True)
+class Params:
+    restart: float = parameter(0.5, "Seconds before the first restart with new cuts. It doubles each time.", low=0.01)
+
+
+def run(search: Search, budget: Budget, params: Params) -> Steps:
+    structure, outer = search.shared(Structure), search.shared(Convexification)
+    if not structure.integers:
+        raise DoesNotApplyError("there are no integer variables")
+    yield from tighten_root(search, budget)
+    allowance, last_bound = params.restart, -float("inf")
+    while program := outer.program(everywhere(search), search.cutoff):
+        cuts = outer.cuts_made
+        result = yield from _master(search, program, budget, allowance)
+        if result is None:
+            allowance *= 2
+            continue
+        stalled = not structure.is_tight and result.bound - last_bound < 1e-3 * abs(result.bound)
+        if result.x is None or outer.cuts_made == cuts or stalled:
+            yield from _enumerate(search, budget)
+            return
+        last_bound = result.bound
+    search.prove_bound(search.cutoff)
+
+
+def _master(
+    search: Search, program: LinearProgram, budget: Budget, allowance: float
+) -> Generator[None, None, LinearResult | None]:
+    """None if it was given up after its allowance, because cuts have been found that it lacks."""
+    outer, structure, patience = search.shared(Convexification), search.shared(Structure), budget.part(allowance)
+    limits = MilpLimits(seconds=search.clock.remaining, cutoff=search.cutoff, gap=5e-5, seed=search.seed())
+    cuts, offered, polishing = outer.cuts_made, search.incumbent, 0.0
+    with PausableMilp(program, limits) as milp:
+        while milp.result is None:
+            if patience.exhausted and outer.cuts_made > cuts and structure.is_tight:
+                return None
+            if search.incumbent and search.incumbent is not offered:
+                offered = search.incumbent
+                milp.offer(search.problem.graph.evaluate(offered.x))
+            # HiGHS gets at least as much time as the NLPs that complete its solutions.
+            if found := milp.advance(_PAUSE, at_least=min(polishing, _PAUSE)):
+                began = budget.watch.elapsed
+                _complete_and_cut(search, found[-1], budget)
+                polishing = budget.watch.elapsed - began
+            if milp.result is None:
+                search.prove_bound(milp.bound)
+                yield
+    result = milp.result
+    if result.status is LinearStatus.INFEASIBLE and not search.incumbent:
+        # HiGHS's presolve has called feasible problems infeasible.
+        with PausableMilp(program, replace(limits, presolve=False)) as milp:
+            while milp.result is None:
+                milp.advance(_PAUSE)
+                yield
+        result = milp.result
+    if result.x is not None:
+        _complete_and_cut(search, result.x, budget)
+    search.prove_bound(result.bound)
+    yield
+    return result
+
+
+def _complete_and_cut(search: Search, z: Floats, budget: Budget) -> None:
+    outer = search.shared(Convexification)
+    point = polish(search, z, budget)
+    if len(outer.separate(z)) and point and search.shared(Structure).is_tight:
+        outer.support(point.x)
+
+
+def _enumerate(search: Search, budget: Budget) -> Steps:
+    """The next best assignments of the convexification. The tabu rows are not proved, so neither is any bound."""
+    outer, structure, tabu = search.shared(Convexification), search.shared(Structure), TabuList(search, 200)
+    while program := outer.program(everywhere(search), search.cutoff):
+        part = budget.part(structure.step_seconds)
+        finished, found = quick_milp(search, program.with_rows(*tabu.rows), part, search.cutoff)
+        if finished and not found:
+            return
+        for z in found[-2:]:
+            _complete_and_cut(search, z, budget)
+            tabu.add(z)
+        yield

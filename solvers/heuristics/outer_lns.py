@@ -1,0 +1,38 @@
+"""Frees part of the incumbent's integers and solves the convexification of what is left."""
+
+from solvers.search.clock import Budget
+from solvers.search.elastic import TabuList
+from solvers.search.heuristic import DoesNotApplyError, Steps
+from solvers.search.lns import Finishing, Params, large_neighbourhood_search, quick_milp
+from solvers.search.outer import Convexification
+from solvers.search.polish import polish
+from solvers.search.pool import Solution
+from solvers.search.region import Region
+from solvers.search.state import Search
+from solvers.search.structure import Structure
+
+__all__ = ["Params", "run"]
+
+
+def run(search: Search, budget: Budget, params: Params) -> Steps:
+    structure, outer, tabu = search.shared(Structure), search.shared(Convexification), TabuList(search)
+    if not structure.integers:
+        raise DoesNotApplyError("there are no integer variables")
+
+    def explore(centre: Solution, region: Region, seconds: float) -> Finishing:
+        if (program := outer.program(region, search.cutoff)) is None:
+            return True
+        program = program.with_rows(outer.touching(centre.x), *tabu.rows)
+        if not structure.is_tight:
+            program = program.with_rows(*tabu.excluding(centre.x))
+        finished, found = quick_milp(search, program, budget.part(seconds), search.cutoff)
+        for z in found[:-3:-1]:
+            if search.incumbent is centre or z is found[-1]:
+                yield
+                point = polish(search, z, budget)
+                if len(outer.separate(z)) and point and structure.is_tight:
+                    outer.support(point.x)
+                tabu.add(z)
+        return finished
+
+    yield from large_neighbourhood_search(search, params, explore)
