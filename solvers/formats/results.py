@@ -40,7 +40,7 @@ class Improvement:
 
 @dataclass(frozen=True)
 class Violation:
-    kind: Literal["constraint", "bound", "integrality", "ordered set"]
+    kind: Literal["constraint", "bound", "integrality", "ordered set", "objective"]
     name: str
     violation: float | None
     """As the check measures it. None where an expression is undefined."""
@@ -60,7 +60,8 @@ class Result:
     """`objective` and `bound` are in the user's sense. Without a solution, `variables` is empty."""
 
     status: Status
-    sense: Sense
+    sense: Sense | None
+    """None only if the run was stopped before the model had been read."""
     objective: float | None
     bound: float | None
     max_violation: float | None
@@ -110,7 +111,8 @@ class Result:
             raise ValueError(f"format {version} is not known to this version")
         if point := data["nearest"]:
             data["nearest"] = NearestPoint(**point | {"worst": tuple(Violation(**each) for each in point["worst"])})
-        return cls(**data | {"history": tuple(Improvement(**step) for step in data["history"])})
+        data["history"] = tuple(Improvement(**step) for step in data["history"])
+        return cls(**data)
 
     def to_sol(self) -> str:
         code, message = _SOL_OUTCOMES[self.status]
@@ -150,6 +152,11 @@ def worst_violations(problem: Problem, x: Floats, limit: int = 10) -> tuple[Viol
         ("bound", problem.variable_names, verdict.bounds),
         ("integrality", problem.variable_names, verdict.integrality),
         ("ordered set", [members.name for members in problem.ordered_sets], verdict.ordered_sets),
+        (
+            "objective",
+            ["objective"],
+            np.array([verdict.objective_jump if math.isfinite(verdict.objective) else np.inf]),
+        ),
     )
     found = [
         (amounts[i], Violation(kind, names[i], _finite(amounts[i])))

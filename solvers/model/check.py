@@ -1,15 +1,18 @@
 """The one check: how far a point is from being a solution of a problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from solvers.model.arrays import Floats
+from solvers.model.operators import TOLERANT
 from solvers.model.problem import Problem, SpecialOrderedSet
 
 TOLERANCE = 1e-6
 """The largest violation of a solution. That of a row or a bound is relative to max(1, |the bound|)."""
+_KINK = 10 * TOLERANCE
+"""A change in the objective up to this is put down to the slopes on either side of a kink, not to a step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,13 +25,15 @@ class Verdict:
     bounds: Floats
     integrality: Floats
     ordered_sets: Floats
+    objective_jump: float = 0.0
+    """By what share the objective changes at a step that is within the tolerance of the point."""
 
     @cached_property
     def max_violation(self) -> float:
         if not np.isfinite(self.objective):
             return np.inf
         parts = (self.rows, self.bounds, self.integrality, self.ordered_sets)
-        return max(float(part.max(initial=0.0)) for part in parts)
+        return max(self.objective_jump, *(float(part.max(initial=0.0)) for part in parts))
 
     @property
     def feasible(self) -> bool:
@@ -39,20 +44,44 @@ def check(problem: Problem, x: Floats) -> Verdict:
     values = problem.graph.evaluate(x)
     with np.errstate(all="ignore"):
         bodies = problem.rows.matrix @ values
-        rows = violations(bodies, problem.rows.lower, problem.rows.upper)
-        for pair in problem.complementarities:
-            j = pair.variable
-            projected = np.clip(x[j] - bodies[pair.row], problem.lower[j], problem.upper[j])
-            rows[pair.row] = np.nan_to_num(abs(x[j] - projected), nan=np.inf)
-        costed = np.flatnonzero(problem.cost)
-        return Verdict(
-            objective=float(problem.cost[costed] @ values[costed]) + problem.offset,
+        verdict = Verdict(
+            objective=_objective(problem, values),
             bodies=bodies,
-            rows=rows,
+            rows=_row_violations(problem, x, bodies),
             bounds=violations(x, problem.lower, problem.upper),
             integrality=np.where(problem.integer & np.isfinite(x), np.abs(x - np.round(x)), 0.0),
             ordered_sets=np.array([_excess(members, x) for members in problem.ordered_sets]),
         )
+        return _allowing_for_steps(problem, x, verdict) if problem.graph.is_discrete else verdict
+
+
+def _allowing_for_steps(problem: Problem, x: Floats, exact: Verdict) -> Verdict:
+    """Evaluate again, with comparisons and floor taking numbers within the tolerance for equal.
+
+    That is how a logical constraint is meant to hold. Everything else has to hold both ways: otherwise x = 3 - 1e-9
+    would satisfy x >= 3 and also have a floor of 2.
+    """
+    values = problem.graph.evaluate(x, TOLERANT)
+    rows = _row_violations(problem, x, problem.rows.matrix @ values)
+    algebraic = slice(problem.m - problem.logical_rows)
+    rows[algebraic] = np.maximum(rows, exact.rows)[algebraic]
+    jump = abs(_objective(problem, values) - exact.objective) / max(1.0, abs(exact.objective))
+    return replace(exact, rows=rows, objective_jump=0.0 if jump <= _KINK else float(np.nan_to_num(jump, nan=np.inf)))
+
+
+def _objective(problem: Problem, values: Floats) -> float:
+    costed = np.flatnonzero(problem.cost)
+    return float(problem.cost[costed] @ values[costed]) + problem.offset
+
+
+def _row_violations(problem: Problem, x: Floats, bodies: Floats) -> Floats:
+    rows = violations(bodies, problem.rows.lower, problem.rows.upper)
+    for pair in problem.complementarities:
+        j = pair.variable
+        # x - clip(x - body, lower, upper), arranged so that a large x does not swallow a small body.
+        residual = np.clip(bodies[pair.row], x[j] - problem.upper[j], x[j] - problem.lower[j])
+        rows[pair.row] = abs(residual) if np.isfinite(residual) else np.inf
+    return rows
 
 
 def violations(values: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices, Sparse
-from solvers.model.operators import NUMERIC, Op
+from solvers.model.operators import NUMERIC, Meanings, Op
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,10 @@ class Graph:
     def size(self) -> int:
         return len(self.op)
 
+    @cached_property
+    def is_discrete(self) -> bool:
+        return bool((self.op >= Op.MIN).any())
+
     def children(self, node: int) -> Indices:
         return self.child[self.first[node] : self.first[node + 1]]
 
@@ -66,7 +70,7 @@ class Graph:
         operands = tuple(self.child[self.first[nodes] + k] for k in range(len(self.children(nodes[0]))))
         return Layer(op, nodes, self.constant[nodes], operands, None)
 
-    def evaluate(self, x: Floats) -> Floats:
+    def evaluate(self, x: Floats, meanings: Meanings = NUMERIC) -> Floats:
         """The value of every node at x; NaN where an expression is undefined or overflows."""
         values = np.zeros(self.size)
         values[: self.n] = x
@@ -76,7 +80,7 @@ class Graph:
                     result = layer.weights @ values + layer.constants
                 else:
                     exponent = (layer.constants,) if layer.op.has_exponent else ()
-                    result = NUMERIC[layer.op](*(values[operand] for operand in layer.operands), *exponent)
+                    result = meanings[layer.op](*(values[operand] for operand in layer.operands), *exponent)
                 values[layer.nodes] = np.where(np.isfinite(result), result, np.nan)
         return values
 

@@ -56,6 +56,10 @@ class Op(IntEnum):
         return self in (Op.POWER, Op.SIGNED_POWER)
 
 
+Meanings = dict[Op, Callable[..., Any]]
+"""Each function takes the children's values, then the exponent if the operator has one."""
+
+
 def _strict(function: Callable[..., Any]) -> Callable[..., Any]:
     """Make a function undefined (NaN) wherever one of its arguments is."""
     return lambda *arguments: np.where(np.isnan(sum(arguments)), np.nan, function(*arguments))
@@ -65,8 +69,26 @@ def _choose(condition: Floats, then: Floats, otherwise: Floats) -> Any:
     return np.where(np.isnan(condition), np.nan, np.where(condition != 0, then, otherwise))
 
 
-# Each takes the children's values, then the exponent if the operator has one.
-NUMERIC: dict[Op, Callable[..., Any]] = {
+def blur(size: Floats) -> Floats:
+    """How near two numbers of this size must be for the tolerance of the check to hide which is the larger."""
+    return np.clip(1e-6 * np.abs(size), 1e-6, 1e-2)
+
+
+def _steps(slack: Callable[[Floats], Floats]) -> Meanings:
+    """The operators that jump, taking numbers that differ by no more than `slack` for equal."""
+
+    def at_most(a: Floats, b: Floats) -> Any:
+        return a - b <= slack(np.maximum(np.abs(a), np.abs(b)))
+
+    return {
+        Op.FLOOR: lambda a: np.floor(a) + (np.floor(a) + 1 - a <= slack(a)),
+        Op.LESS: _strict(lambda a, b: ~at_most(b, a)),
+        Op.LESS_EQUAL: _strict(at_most),
+        Op.EQUAL: _strict(lambda a, b: at_most(a, b) & at_most(b, a)),
+    }
+
+
+NUMERIC: Meanings = {
     Op.PRODUCT: np.multiply,
     Op.QUOTIENT: np.divide,
     Op.POWER: np.power,
@@ -90,12 +112,12 @@ NUMERIC: dict[Op, Callable[..., Any]] = {
     Op.ATAN2: np.arctan2,
     Op.MIN: np.minimum,
     Op.MAX: np.maximum,
-    Op.FLOOR: np.floor,
     Op.IF: _choose,
-    Op.LESS: _strict(np.less),
-    Op.LESS_EQUAL: _strict(np.less_equal),
-    Op.EQUAL: _strict(np.equal),
     Op.AND: lambda a, b: _choose(a, _strict(np.not_equal)(b, 0.0), np.zeros_like(a)),
     Op.OR: lambda a, b: _choose(a, np.ones_like(a), _strict(np.not_equal)(b, 0.0)),
     Op.NOT: _strict(np.logical_not),
+    # x / 49 is stored as x * (1 / 49), which at 49 falls short of 1 by a rounding error.
+    **_steps(lambda size: np.minimum(1e-15 * np.abs(size), 1e-2)),
 }
+
+TOLERANT: Meanings = NUMERIC | _steps(blur)

@@ -88,7 +88,8 @@ def _add_supplement(builder: ProblemBuilder, supplement: Supplement) -> None:
 def _with_domains(problem: Problem, header: Header, segments: Segments) -> Problem:
     """Bounds and starts may come after the expressions that use the variables, so they are filled in last."""
     n = header.variables
-    lower, upper, integer, start = (a.copy() for a in (problem.lower, problem.upper, problem.integer, problem.start))
+    lower, upper, start = problem.lower.copy(), problem.upper.copy(), problem.start.copy()
+    integer = problem.integer.copy()
     lower[:n], upper[:n] = np.array(segments.bounds).reshape(n, 2).T
     start[:n] = segments.start
     for group in header.integers:

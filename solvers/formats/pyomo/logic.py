@@ -1,6 +1,5 @@
 """Pyomo's logical expressions as algebra, which its .nl writer can write."""
 
-from collections.abc import Callable
 from itertools import combinations
 from typing import Any
 
@@ -18,7 +17,7 @@ def _differ(*items: Any) -> Any:
 
 
 # Each takes numbers, with 0 and 1 for truth values, and gives a relation or a number.
-_MEANINGS: dict[type, Callable[..., Any]] = {
+_MEANINGS: dict[type, Any] = {
     logical.NotExpression: lambda a: 1 - a,
     logical.AndExpression: lambda *items: sum(items) >= len(items),
     logical.OrExpression: lambda *items: sum(items) >= 1,

@@ -42,8 +42,8 @@ def rows_of(model: Any, logic: Logic) -> Iterator[Row]:
                 yield Row(name_of(disjunct), None, disjunct.binary_indicator_var - switch, 0)
 
 
-def _active(block: Any, ctype: Any) -> Iterator[Any]:
-    return iter(block.component_data_objects(ctype, active=True))
+def _active(block: Any, ctype: Any) -> list[Any]:
+    return list(block.component_data_objects(ctype, active=True))
 
 
 @contextmanager

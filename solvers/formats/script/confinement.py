@@ -76,7 +76,7 @@ def readable_paths() -> list[Path]:
     """Python, its packages and the system's libraries. Of a checkout, only the library itself."""
     python = (sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib"))
     libraries = (Path(sys.base_prefix) / "lib", Path(__file__).resolve().parents[2])
-    paths = map(Path, (*python, *site.getsitepackages(), *libraries, *zoneinfo.TZPATH, *_SYSTEM_FILES))
+    paths = [*libraries, *map(Path, (*python, *site.getsitepackages(), *zoneinfo.TZPATH, *_SYSTEM_FILES))]
     return [path for path in paths if path.exists()]
 
 

@@ -40,7 +40,7 @@ class UserFiles:
         """Make this process the script's: its folder, its imports and its `open`."""
         os.chdir(self.script.parent)
         sys.argv = [str(self.script)]
-        builtins.open = io.open = self._open  # type: ignore[assignment]
+        builtins.open = io.open = self._open
 
     def enable_imports(self) -> None:
         """Called once Pyomo is loaded, so that a user's file named like one of its imports cannot break it."""

@@ -1,0 +1,64 @@
+"""Operators whose value is that of one of two branches: min, max, abs and if."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from solvers.model.builder import Affine
+from solvers.model.operators import Op
+from solvers.relaxation.intervals import Interval
+from solvers.relaxation.lowering.outline import Push
+from solvers.relaxation.lowering.target import LARGEST_M, TRUE, Target
+
+
+@dataclass
+class Selection:
+    target: Target
+    op: Op
+    """MIN, MAX or IF."""
+    first: Affine
+    second: Affine
+    condition: Affine | None = None
+    """For IF, the literal that selects the first branch."""
+
+    @cached_property
+    def _first_is_taken(self) -> Affine:
+        """Made on demand: holding a maximum down, or a minimum up, needs no binary."""
+        if self.condition is not None:
+            return self.condition
+        smaller, larger = (self.first, self.second) if self.op is Op.MIN else (self.second, self.first)
+        low, high = self.target.range_of(smaller - larger)
+        if high <= 0 or low >= 0:
+            return Affine(float(high <= 0))
+        return self.target.binary(self.target.builder.apply(Op.LESS_EQUAL, smaller, larger))
+
+    def hold(self, limit: Affine, push: Push) -> None:
+        """Keep `limit` from being pushed past the selected value."""
+        for side, sign, convex in ((Push.DOWN, 1.0, Op.MAX), (Push.UP, -1.0, Op.MIN)):
+            if push & side:
+                literals = (TRUE, TRUE) if self.op is convex else (self._first_is_taken, 1 - self._first_is_taken)
+                for literal, branch in zip(literals, (self.first, self.second), strict=True):
+                    self.target.implies(literal, (branch - limit) * sign)
+
+    def value(self, push: Push) -> Affine:
+        target, gain = self.target, self.first - self.second
+        low, high = target.range_of(gain)
+        integral = target.is_integral(self.first) and target.is_integral(self.second)
+        if self.condition is None:
+            if low >= 0 or high <= 0:
+                return self.first if (low >= 0) == (self.op is Op.MAX) else self.second
+            definition = target.builder.apply(self.op, self.first, self.second)
+        else:
+            definition = self.second + target.builder.multiply(self.condition, gain)
+            if not (gain.terms and self.condition.terms):
+                return definition
+        bounds = self._range()
+        stand_in = target.variable(definition, bounds, integral=integral)
+        if self.condition is not None and bounds[1] - bounds[0] > LARGEST_M:
+            target.require(stand_in - definition, 0.0, 0.0)
+        else:
+            self.hold(stand_in, push)
+        return stand_in
+
+    def _range(self) -> Interval:
+        lows, highs = zip(self.target.range_of(self.first), self.target.range_of(self.second), strict=True)
+        return (max if self.op is Op.MAX else min)(lows), (min if self.op is Op.MIN else max)(highs)
