@@ -87,11 +87,13 @@ def _wait(control: socket.socket, children: list[_Child], timeout: float | None)
 
 
 def _load_solver() -> None:
+    # What is loaded here lives for ever. Collecting it would slow the start, and copy its pages in every child.
+    gc.disable()
     from solvers.pipeline import child, run  # noqa: F401
 
     run.warm_up()
-    # The collector would otherwise walk these objects in every child, and so copy their pages.
     gc.freeze()
+    gc.enable()
 
 
 def main(control: int, memory_limit: int) -> None:
