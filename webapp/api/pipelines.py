@@ -1,5 +1,6 @@
 """What can be run: heuristics, presets, saved pipelines and examples."""
 
+from typing import Literal
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -22,13 +23,34 @@ class PipelineOut(NamedPipeline):
     id: UUID
 
 
+class ParameterOut(Schema):
+    name: str
+    kind: Literal["int", "float", "bool", "choice"]
+    default: bool | int | float | str
+    help: str
+    low: int | float | None
+    high: int | float | None
+    choices: list[str]
+
+
+class HeuristicOut(Schema):
+    name: str
+    summary: str
+    parameters: list[ParameterOut]
+
+
+class CatalogOut(Schema):
+    presets: list[service.PresetInfo]
+    heuristics: list[HeuristicOut]
+
+
 class ExampleOut(Schema):
     name: str
     title: str
     summary: str
 
 
-@router.get("/catalog", response=service.Catalog)
+@router.get("/catalog", response=CatalogOut)
 def get_catalog(request: HttpRequest) -> service.Catalog:
     """The presets, and every heuristic with its parameters."""
     return service.catalog()

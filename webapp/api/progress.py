@@ -10,7 +10,7 @@ from ninja import Field, Header, Query, Router, Schema
 from solvers import service
 from webapp.api import stream
 from webapp.api.schemas import RunOut
-from webapp.runs import history, lookup, scores
+from webapp.runs import history, lookup, scores, solutions
 from webapp.runs.models import Run
 
 router = Router(tags=["Progress"])
@@ -35,15 +35,9 @@ class ContributionOut(Schema):
     running: bool
 
 
-class Step(Schema):
-    seconds: float
-    objective: float
-    heuristic: str
-
-
 class Compared(Schema):
     run: RunOut
-    incumbents: list[Step]
+    incumbents: list[service.Improvement]
     first_solution_seconds: float | None
     best: float | None = Field(description="The best value of the compared runs on the same model.")
     horizon: float = Field(description="The longest time used by the compared runs on the same model.")
@@ -99,13 +93,12 @@ def _compared(run: Run, rivals: list[Run]) -> dict[str, object]:
     sense: service.Sense = "max" if run.model.sense == "max" else "min"
     best = (max if sense == "max" else min)(values, default=None)
     horizon = max(rival.seconds for rival in rivals)
-    points = run.points.filter(number__range=(1, run.incumbent_count)).order_by("number")
-    incumbents = list(points.values("seconds", "objective", "heuristic"))
-    steps = [(each["seconds"], each["objective"]) for each in incumbents]
+    incumbents = solutions.improvements(run)
+    steps = [(each.seconds, each.objective) for each in incumbents]
     return {
         "run": run,
         "incumbents": incumbents,
-        "first_solution_seconds": incumbents[0]["seconds"] if incumbents else None,
+        "first_solution_seconds": incumbents[0].seconds if incumbents else None,
         "best": best,
         "horizon": horizon,
         "primal_integral": service.primal_integral(steps, best, sense, horizon) if horizon else 1.0,

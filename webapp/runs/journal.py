@@ -59,7 +59,8 @@ def _absorb(run: Run, event: service.Event) -> dict[str, Any] | None:
         case service.Finished():
             if event.status != "no_solution":
                 run.status = event.status
-            run.bound = message["bound"] if message["bound"] is not None else run.bound
+            if event.bound is not None and math.isfinite(event.bound):
+                run.bound = event.bound
     return message
 
 

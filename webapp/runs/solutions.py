@@ -1,7 +1,8 @@
 """What a run found, as result files and as tables."""
 
+from collections.abc import Iterable
 from functools import lru_cache
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
 from django.http import Http404
 
@@ -31,6 +32,12 @@ def incumbent_of(run: Run, number: int) -> Point:
     return run.points.get(number=number)
 
 
+def improvements(run: Run) -> list[service.Improvement]:
+    points = run.points.filter(number__range=(1, run.incumbent_count)).order_by("number")
+    rows: Iterable[tuple[Any, ...]] = points.values_list("seconds", "objective", "heuristic")
+    return [service.Improvement(*row) for row in rows]
+
+
 def tables_of(run: Run, incumbent: int | None) -> Tables:
     point = _point(run, incumbent)
     if point is None:
@@ -49,7 +56,6 @@ def _result(run: Run, incumbent: int | None) -> service.Result:
     if point is None or point.number == Point.NEAREST:
         nearest = None if point is None else point.values
         return service.Result.of(problem, None, status=status, bound=run.bound, seconds=run.seconds, nearest=nearest)
-    steps = run.points.filter(number__range=(1, point.number)).order_by("number")
     is_best = point.number == run.incumbent_count
     return service.Result.of(
         problem,
@@ -57,7 +63,7 @@ def _result(run: Run, incumbent: int | None) -> service.Result:
         status=status if is_best else "feasible",
         bound=run.bound,
         seconds=run.seconds if is_best else point.seconds,
-        history=[service.Improvement(**step) for step in steps.values("seconds", "objective", "heuristic")],
+        history=improvements(run)[: point.number],
     )
 
 
