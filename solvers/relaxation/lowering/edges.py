@@ -14,9 +14,8 @@ from solvers.model.derivatives import Derivatives
 from solvers.model.operators import blur
 from solvers.model.problem import Problem
 
-_UNIT = 1e-6
-"""The LP measures steps in this unit, so that its own tolerance does not matter."""
-_LONGEST_STEP = 1e-2
+_LONGEST_STEP = 1e4
+"""In units, and relative to the variable's size."""
 _PENALTY = 1e5
 """For each unit of margin that is missed, as against one unit of a step."""
 
@@ -38,18 +37,22 @@ class Edges:
             return z
         if violations(values, problem.rows.lower, problem.rows.upper).max() > 100 * TOLERANCE:
             return z
-        margins = np.where(strict, 1.5, 1e-3) * width
-        z = self._moved(z, rows, np.ones(len(rows)), margins)
+        z = self._moved(z, rows, np.ones(len(rows)), np.where(strict, 1.5, 1e-3) * width, unit=TOLERANCE)
         # A strict inequality that the rows leave no room for is false, so the point belongs on the step itself.
-        if (stuck := strict & (self._values(z)[rows] > -1.2 * width)).any():
-            z = self._moved(z, rows, np.where(stuck, -1.0, 1.0), np.where(stuck, 0.0, margins))
+        gaps = self._values(z)[rows]
+        signs = np.where(strict & (gaps > -1.2 * width), -1.0, 1.0)
+        if (excess := (signs * gaps).max()) > 0:
+            z = self._moved(z, rows, signs, 1.2 * width * (strict & (signs > 0)), unit=excess)
         return z
 
     def _values(self, z: Floats) -> Floats:
         return np.asarray(self._watched.rows.matrix @ self._watched.graph.evaluate(z))
 
-    def _moved(self, z: Floats, gap_rows: Indices, signs: Floats, margins: Floats) -> Floats:
-        """The nearest point where each signed gap is below zero by its margin, if possible, and no row is worse."""
+    def _moved(self, z: Floats, gap_rows: Indices, signs: Floats, margins: Floats, unit: float) -> Floats:
+        """The nearest point where each signed gap is below zero by its margin, if possible, and no row is worse.
+
+        The LP measures in a `unit` near the size of the move, so that its own tolerance does not matter.
+        """
         from scipy.optimize import Bounds, LinearConstraint, milp
 
         problem, m, count = self._watched, self._m, len(margins)
@@ -58,21 +61,21 @@ class Edges:
         movable = ~problem.integer
         steep = ~(np.abs(slopes.data) < 1e12)
         movable[slopes.indices[steep]], slopes.data[steep] = False, 0.0
-        reach = movable * _LONGEST_STEP * np.maximum(1.0, np.abs(z))
+        reach = movable * _LONGEST_STEP * unit * np.maximum(1.0, np.abs(z))
         missed = sparse.eye_array(m + count, count, k=-m)
         lower = np.append((problem.rows.lower - values)[:m].clip(max=0.0), np.full(count, -np.inf))
         upper = np.append((problem.rows.upper - values)[:m].clip(min=0.0), -signs * values[gap_rows] - margins)
         longest = np.concatenate([np.minimum(reach, problem.upper - z), np.minimum(reach, z - problem.lower)])
         answer = milp(
             np.append(np.ones(2 * problem.n), np.full(count, _PENALTY)),
-            constraints=LinearConstraint(sparse.hstack([slopes, -slopes, -missed]), lower / _UNIT, upper / _UNIT),
-            bounds=Bounds(0.0, np.append(longest / _UNIT, np.full(count, np.inf))),
+            constraints=LinearConstraint(sparse.hstack([slopes, -slopes, -missed]), lower / unit, upper / unit),
+            bounds=Bounds(0.0, np.append(longest / unit, np.full(count, np.inf))),
             options={"time_limit": 1.0},
         )
         if answer.x is None:
             return z
         forward, backward = answer.x[: 2 * problem.n].reshape(2, -1)
-        return np.asarray((z + _UNIT * (forward - backward)).clip(problem.lower, problem.upper))
+        return np.asarray((z + unit * (forward - backward)).clip(problem.lower, problem.upper))
 
     @cached_property
     def _derivatives(self) -> Derivatives:

@@ -53,7 +53,7 @@ class Guards:
     def may_be_undefined(self, index: int, operands: list[Affine]) -> bool:
         domain = _domain(self._outline.nodes[index])
         argument = operands[domain.argument]
-        return bool(argument.terms) and not domain.holds(*self._target.range_of(argument))
+        return any(operand.terms for operand in operands) and not domain.holds(*self._target.range_of(argument))
 
     def protect(self, index: int, operands: list[Affine]) -> list[Affine]:
         """The operands to use in place of these. They hold NaN if the function is never defined."""
