@@ -4,7 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import click
 
@@ -63,10 +63,16 @@ class _Standing:
         self._echo(line.rstrip())
 
 
+def _echo_if_heard(line: str) -> None:
+    """`incumbent solve | head` must still write its results."""
+    with suppress(BrokenPipeError):
+        click.echo(line)
+
+
 @contextmanager
 def display(time_limit: float) -> Iterator[Observer]:
     if not sys.stdout.isatty():
-        yield _Standing(click.echo)
+        yield _Standing(_echo_if_heard)
         return
     from rich.console import Console
     from rich.live import Live

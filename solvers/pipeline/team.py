@@ -73,10 +73,10 @@ class Team:
             raise SolverError(f"the solver {self._abandoned[-1]}")
 
     def _supervise(self, should_stop: Callable[[], bool], inbox: Callable[[], Iterable[Event]]) -> None:
+        # A run that resumes with no time left still gets a moment to take up its start.
+        deadline = max(self._job.options.time_limit, self._job.elapsed) + _GRACE_SECONDS
         next_poll = 0.0
-        while self._workers and not self._merge.proof:
-            if self.seconds > self._job.options.time_limit + _GRACE_SECONDS:
-                return
+        while self._workers and not self._merge.proof and self.seconds < deadline:
             if time.monotonic() >= next_poll:
                 if should_stop() or self._launcher.closed:
                     return

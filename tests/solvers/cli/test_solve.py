@@ -18,6 +18,7 @@ m.x = pyo.Var(domain=pyo.Integers, bounds=(1, 4))
 m.cheap = pyo.Objective(expr=m.x**2)
 m.large = pyo.Objective(expr=m.x, sense=pyo.maximize)
 """
+COMMAND = (sys.executable, "-c", "from solvers.cli.main import cli; cli()")
 QUICK = ("--pipeline", "nlp-branch-and-bound")
 
 
@@ -82,7 +83,7 @@ def test_on_a_terminal_the_display_is_live_and_ctrl_c_keeps_the_best_solution(tm
     command = ["solve", written(autocorrelation(), tmp_path), "--time-limit", "3600", "--out", tmp_path]
     screen, terminal = pty.openpty()
     with subprocess.Popen(
-        [sys.executable, "-c", "from solvers.cli.main import cli; cli()", *command],
+        [*COMMAND, *command],
         stdout=terminal,
         env=os.environ | {"TERM": "xterm"},
         process_group=0,
@@ -98,3 +99,10 @@ def test_on_a_terminal_the_display_is_live_and_ctrl_c_keeps_the_best_solution(tm
     os.close(screen)
     assert process.returncode == 0
     assert json.loads((tmp_path / "solution.json").read_text())["status"] == "feasible"
+
+
+def test_the_results_are_written_even_if_nobody_reads_the_output(tmp_path):
+    command = [*COMMAND, "solve", written(disc(), tmp_path), *QUICK, "--out", tmp_path]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert json.loads((tmp_path / "solution.json").read_text())["objective"] == pytest.approx(18)

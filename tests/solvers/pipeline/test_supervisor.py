@@ -139,6 +139,11 @@ def test_the_deadline_ends_a_stuck_solver(supervisor, hard):
     assert eventually(lambda: not supervisor.nursery.children())
 
 
+def test_a_run_that_resumes_with_no_time_left_keeps_its_start(supervisor, tmp_path):
+    result = supervisor.run(written(disc(), tmp_path), ENDLESS, Stream(), start=[1, 1], elapsed=4000)
+    assert result.objective >= 10
+
+
 def test_a_stop_before_the_solver_starts_gives_an_empty_result_of_the_right_size(supervisor, hard):
     result = supervisor.run(hard, ENDLESS, Stream(), should_stop=lambda: True)
     assert (result.status, result.variable_count, result.seconds) == ("no_solution", 30, 0)
