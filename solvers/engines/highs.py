@@ -15,6 +15,20 @@ _LARGEST = 1e14
 """HiGHS refuses larger coefficients."""
 _INFINITY = 1e20
 """HiGHS takes this for infinite."""
+_HASTY = {
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_shifting": True,
+    "mip_heuristic_run_zi_round": True,
+    "mip_pool_soft_limit": 100,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +128,7 @@ def set_limits(highs: Any, limits: MilpLimits) -> None:
     set_options(highs, presolve="choose" if limits.presolve else "off")
     set_options(highs, mip_max_nodes=limits.nodes, mip_max_improving_sols=limits.solutions)
     if limits.hasty:
-        set_options(highs, mip_allow_restart=False, mip_detect_symmetry=False, mip_pscost_minreliable=0)
-        set_options(highs, mip_allow_cut_separation_at_nodes=False, mip_pool_soft_limit=100)
+        set_options(highs, **_HASTY)
 
 
 class _Watcher:

@@ -11,6 +11,7 @@ from solvers.engines.pausable_milp import PausableMilp
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.elastic import TabuList
+from solvers.search.expansion import expanded
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.lns import quick_milp
 from solvers.search.outer import Convexification
@@ -22,6 +23,8 @@ from solvers.search.state import Search
 from solvers.search.structure import Structure
 
 _PAUSE = 0.05
+_PATIENT = 8.0
+"""With this many seconds ahead, strong branching and the like are worth their cost."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     allowance, last_bound = params.restart, -float("inf")
     while program := outer.program(everywhere(search), search.cutoff):
         cuts = outer.cuts_made
-        result = yield from _master(search, program, budget, allowance)
+        result = yield from _master(search, expanded(search, program, structure.loose_nodes), budget, allowance)
         if result is None:
             allowance *= 2
             continue
@@ -52,15 +55,17 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
 def _master(
     search: Search, program: LinearProgram, budget: Budget, allowance: float
 ) -> Generator[None, None, LinearResult | None]:
-    """None if it was given up after its allowance, because cuts have been found that it lacks."""
+    """None if it was given up after its allowance, because it lacks new cuts or has been unlucky so far."""
     outer, structure, patience = search.shared(Convexification), search.shared(Structure), budget.part(allowance)
-    limits = MilpLimits(seconds=search.clock.remaining, cutoff=search.cutoff, gap=5e-5, seed=search.seed())
+    limits = MilpLimits(
+        seconds=search.clock.remaining, cutoff=search.cutoff, gap=5e-5, hasty=allowance < _PATIENT, seed=search.seed()
+    )
     cuts, offered, polishing = outer.cuts_made, search.incumbent, 0.0
     with PausableMilp(program, limits) as milp:
         while milp.result is None:
-            if patience.exhausted and outer.cuts_made > cuts and structure.is_tight:
+            if patience.exhausted and (not search.incumbent or (outer.cuts_made > cuts and structure.is_tight)):
                 return None
-            if search.incumbent and search.incumbent is not offered:
+            if search.incumbent and search.incumbent is not offered and program.width == search.problem.graph.size:
                 offered = search.incumbent
                 milp.offer(search.problem.graph.evaluate(offered.x))
             # HiGHS gets at least as much time as the NLPs that complete its solutions.

@@ -2,6 +2,7 @@
 
 from solvers.search.clock import Budget
 from solvers.search.elastic import TabuList
+from solvers.search.expansion import expanded
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.lns import Finishing, Params, large_neighbourhood_search, quick_milp
 from solvers.search.outer import Convexification
@@ -22,7 +23,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     def explore(centre: Solution, region: Region, seconds: float) -> Finishing:
         if (program := outer.program(region, search.cutoff)) is None:
             return True
-        program = program.with_rows(outer.touching(centre.x), *tabu.rows)
+        program = expanded(search, program, structure.loose_nodes).with_rows(outer.touching(centre.x), *tabu.rows)
         if not structure.is_tight:
             program = program.with_rows(*tabu.excluding(centre.x))
         finished, found = quick_milp(search, program, budget.part(seconds), search.cutoff)

@@ -75,9 +75,10 @@ class Derivatives:
         self.problem = problem
         self.rows: Indices = np.flatnonzero(problem.nonlinear_rows)
         self.x = casadi.SX.sym("x", problem.n)
-        nodes = _symbolic_nodes(problem.graph, self.x)
-        self.f = _times(sparse.csr_array(problem.cost[np.newaxis]), nodes) + problem.offset
-        self.g = _times(problem.rows.matrix[self.rows], nodes)
+        self._nodes = _symbolic_nodes(problem.graph, self.x)
+        self._functions = sparse.vstack([problem.cost[np.newaxis], problem.rows.matrix[self.rows]], format="csr")
+        self.f = _times(self._functions[:1], self._nodes) + problem.offset
+        self.g = _times(self._functions[1:], self._nodes)
 
     @cached_property
     def values(self) -> Compiled:
@@ -94,7 +95,16 @@ class Derivatives:
     def hessian(self) -> Compiled:
         """x, the weight of f, the multipliers of g -> the lower triangle of the Lagrangian's Hessian by rows"""
         weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", len(self.rows))
-        hessian, _ = casadi.hessian(weight * self.f + casadi.dot(multipliers, self.g), self.x)
+        weights = casadi.vertcat(weight, multipliers)
+        # CasADi sweeps the whole graph once for each column of a dense block, so quadratic terms are done here.
+        quadratic, left, right = _quadratic_terms(self.problem.graph, np.unique(self._functions.indices))
+        others = self._functions @ sparse.diags_array(1.0 - np.isin(np.arange(self.problem.graph.size), quadratic))
+        others.eliminate_zeros()
+        hessian, _ = casadi.hessian(casadi.dot(weights, _times(others, self._nodes)), self.x)
+        if len(quadratic):
+            scales = casadi.diag(_times(self._functions[:, quadratic].T.tocsr(), weights))
+            half = casadi.mtimes(to_casadi(left.T), casadi.mtimes(scales, to_casadi(right)))
+            hessian += half + half.T
         return Compiled([self.x, weight, multipliers], [casadi.triu(hessian)])
 
     @cached_property
@@ -104,6 +114,17 @@ class Derivatives:
     @cached_property
     def hessian_pattern(self) -> Sparse:
         return _pattern(self.hessian.function.sparsity_out(0))
+
+
+def _quadratic_terms(graph: Graph, nodes: Indices) -> tuple[Indices, Sparse, Sparse]:
+    """Those of the nodes that are a product of two affine functions, and the coefficients of each factor."""
+    edges = sparse.csr_array((graph.weight, graph.child, graph.first), shape=(graph.size, graph.size))
+    coefficients = sparse.vstack([sparse.eye_array(graph.n), edges[graph.n :, : graph.n]], format="csr")
+    affine = (graph.op <= Op.SUM) & (np.diff(edges[:, graph.n :].indptr) == 0)
+    nodes = nodes[(graph.op[nodes] == Op.PRODUCT) | (graph.op[nodes] == Op.POWER) & (graph.constant[nodes] == 2)]
+    left, right = graph.child[graph.first[nodes]], graph.child[graph.first[nodes + 1] - 1]
+    kept = affine[left] & affine[right]
+    return nodes[kept], coefficients[left[kept]], coefficients[right[kept]]
 
 
 def to_casadi(matrix: Sparse) -> Any:

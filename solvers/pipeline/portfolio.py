@@ -10,8 +10,8 @@ from solvers.pipeline.registry import HEURISTICS
 from solvers.pipeline.turns import Runner
 from solvers.search.state import Search
 
-_BOOST = 8.0
-"""The method that gains most for each second gets up to this much weight on top of its prior."""
+_BOOST = 5.0
+"""The method that gains most for each second gets up to this many times its prior on top."""
 
 
 @dataclass
@@ -61,7 +61,7 @@ def _play(search: Search, arm: _Arm, arms: list[_Arm]) -> None:
     arm.seconds += seconds
     best = max(each.rate for each in arms)
     # With the small constant, old gains fade into the priors when nothing is being gained.
-    arm.due += seconds / (arm.prior + _BOOST * arm.rate / (best + 0.05 / (1.0 + clock.elapsed)))
+    arm.due += seconds / arm.prior / (1 + _BOOST * arm.rate / (best + 0.05 / (1.0 + clock.elapsed)))
 
 
 def _worth(before: float, after: float) -> float:

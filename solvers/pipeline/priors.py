@@ -28,7 +28,7 @@ def priors(search: Search, worker: int) -> dict[str, float]:
     elif structure.is_tight:
         weights = {
             "outer-approximation": 3.0,
-            "nlp-dive": 0.4,
+            "nlp-dive": 0.7,
             "outer-lns": 3.0,
             "dive-lns": 0.3,
             "flips": 0.3,

@@ -55,7 +55,7 @@ HEURISTICS = {
     )
 }
 
-STARTERS = ("feasibility-rounding", "recipe")
+STARTERS = ("interior-rounding", "feasibility-rounding", "recipe")
 """These take turns to find a first solution for an improvement method that is run without one."""
 
 

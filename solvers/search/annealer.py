@@ -31,6 +31,7 @@ class Annealer:
         )
         self._walk.counters[RANDOM] = seed
         self._price = 1.0
+        self._plain_weights = self._land.row_weight.copy()
 
     def move_to(self, x: Floats) -> bool:
         """Returns whether everything is defined there. Also clears the rounding errors that the updates add up."""
@@ -62,9 +63,17 @@ class Annealer:
             walk.counters[UPHILL] = 1000
         feasible = anneal(self._land, walk, warmth * scale, self._price * scale, work)
         self._price = float(
-            np.clip(self._price * (1.5 if feasible < 0.2 else 0.85 if feasible > 0.7 else 1.0), 1e-3, 1e9)
+            np.clip(self._price * (1.5 if feasible < 0.2 else 0.85 if feasible > 0.7 else 1.0), 1e-3, 1e3)
         )
+        if feasible < 0.01:
+            self._stress_violated_rows()
         return walk.best.copy() if walk.totals[BEST] < better_than else None
+
+    def _stress_violated_rows(self) -> None:
+        """Shift weight to the rows that stay violated, which changes the landscape until the walk gets out."""
+        land, bodies = self._land, self._walk.value[self._problem.graph.size : -1]
+        violated = np.maximum(land.row_lower - bodies, bodies - land.row_upper) > 1e-7
+        land.row_weight[:] = 0.98 * land.row_weight + (0.02 + violated) * self._plain_weights
 
 
 def warm_up() -> None:

@@ -67,7 +67,7 @@ def anneal(land: Landscape, walk: Walk, temperature: float, price: float, work: 
         moves += 1
         feasible += walk.totals[VIOLATED] == 0
         before = walk.value[-1]
-        _step(land, walk, _random_below(walk, n))
+        _step(land, walk, _first_variable(land, walk))
         for _ in range(_CHAIN if _uniform(walk) < 0.9 else 0):
             if not _repair(land, walk):
                 break
@@ -86,6 +86,18 @@ def anneal(land: Landscape, walk: Walk, temperature: float, price: float, work: 
             for k in range(walk.counters[SAVED]):
                 walk.value[walk.saved_item[k]] = walk.old[walk.saved_item[k]]
     return feasible / moves
+
+
+@kernel
+def _first_variable(land: Landscape, walk: Walk) -> int:
+    """Any variable, but with a fair chance one of a violated row."""
+    size, m = len(land.nodes.op), len(land.row_lower)
+    for _ in range(_CANDIDATES if walk.totals[VIOLATED] and _uniform(walk) < 0.5 else 0):
+        row = _random_below(walk, m)
+        count = land.member_first[row + 1] - land.member_first[row]
+        if count and _excess(land, row, walk.value[size + row]):
+            return int(land.member[land.member_first[row] + _random_below(walk, count)])
+    return _random_below(walk, land.nodes.n)
 
 
 @kernel
@@ -124,9 +136,15 @@ def _repair(land: Landscape, walk: Walk) -> bool:
             if tried == _CANDIDATES:
                 break
     walk.counters[WORK] += count
-    if chosen >= 0:
-        _assign(land, walk, chosen, chosen_value)
-    return chosen >= 0
+    if chosen < 0:
+        return False
+    old = walk.value[chosen]
+    _assign(land, walk, chosen, chosen_value)
+    if _excess(land, row, walk.value[size + row]) >= _excess(land, row, activity):
+        # The direction of a nonlinear variable was a guess.
+        useless, opposite = walk.value[size + row] == activity, 2 * old - chosen_value
+        _assign(land, walk, chosen, old if useless else min(max(opposite, land.lower[chosen]), land.upper[chosen]))
+    return True
 
 
 @kernel
