@@ -59,6 +59,6 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
 
 def _projection(search: Search, rounded: Floats, start: Floats, budget: Budget) -> LocalPoint:
     """A point of the relaxation whose integer variables are locally nearest to `rounded`, in the 2-norm."""
-    weights = 1.0 * search.problem.integer
+    weights = search.problem.integer.astype(float)
     distance = Objective(0.0, -2 * weights * rounded[: search.problem.n], weights)
     return solve_nlp(search, everywhere(search), start, budget, objective=distance)

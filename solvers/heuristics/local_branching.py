@@ -37,6 +37,7 @@ def _improve(search: Search, box: IntegerBox, incumbent: Floats, budget: Budget,
     target = solve_nlp(search, neighbourhood, incumbent, budget.share(0.3)).x
     yield
     rounding = Rounding(search, neighbourhood, ReverseLocalBranching(box), params, improving=params.cutoff)
+    rounding.cut_off(search.problem.graph.evaluate(incumbent))
     for _ in range(params.max_iter):
         rounded = yield from rounding.nearest(target, budget)
         if rounded is None or complete(search, rounded, budget.share(0.5)).improved:

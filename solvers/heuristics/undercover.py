@@ -26,6 +26,7 @@ _COVER_SECONDS = 0.5
 @dataclass(frozen=True)
 class Params:
     reference: str = parameter("lp", "Where the fixing values come from.", choices=REFERENCES)
+    fallback: bool = parameter(True, "While there is no solution, go on to the other kinds of reference point.")
     nodes: int = parameter(500, "The most nodes of the sub-MIP.", low=1)
     milp_seconds: float = parameter(4.0, "The most seconds of the sub-MIP.", low=0.01)
     polish: bool = parameter(True, "Fix the integers of the sub-MIP's solution and solve the NLP that is left.")
@@ -39,8 +40,18 @@ class Params:
 
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
+    called = False
+    for kind in dict.fromkeys([params.reference, *REFERENCES]):
+        if budget.exhausted or (called and (search.incumbent or not params.fallback)):
+            return
+        if (reference := reference_point(search, kind, budget.share(0.5))) is not None:
+            called = True
+            yield from _undercover(search, reference, budget, params)
+        yield
+
+
+def _undercover(search: Search, reference: Floats, budget: Budget, params: Params) -> Steps:
     """Figure 3."""
-    reference = reference_point(search, params.reference, budget.share(0.5))
     weights = cover_weights(search, params.weights, reference)
     tried: list[Mask] = []
     while len(tried) < params.covers and not budget.exhausted:

@@ -71,7 +71,7 @@ def minimum_cover(
     others = [Rows.one(np.flatnonzero(old), np.ones(old.sum()), upper=old.sum() - 1.0) for old in unlike]
     program = _covering_program(ends, forced, weights).with_rows(*others)
     limits = MilpLimits(seconds=seconds, nodes=1, gap=0.0, seed=seed)
-    result = solve_milp(program, limits, start=None if unlike else 1.0 * greedy)
+    result = solve_milp(program, limits, start=None if unlike else greedy.astype(float))
     chosen = greedy if result.x is None else result.x > 0.5
     return Cover(chosen, is_minimum=not unlike and bool(weights @ chosen <= result.bound + 1e-6))
 
@@ -81,7 +81,7 @@ def _covering_program(ends: Indices, forced: Mask, weights: Floats) -> LinearPro
     matrix = sparse.csr_array((np.ones(2 * count), ends.T.ravel(), 2 * np.arange(count + 1)), shape=(count, n))
     upper = forced | np.isin(np.arange(n), ends)
     rows = Rows(matrix, np.ones(count), np.full(count, np.inf))
-    return LinearProgram(weights, 1.0 * forced, 1.0 * upper, rows, np.ones(n, dtype=bool))
+    return LinearProgram(weights, forced.astype(float), upper.astype(float), rows, np.ones(n, dtype=bool))
 
 
 def greedy_cover(ends: Indices, weights: Floats) -> Mask:

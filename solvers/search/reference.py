@@ -11,18 +11,32 @@ from solvers.search.outer import Convexification
 from solvers.search.region import everywhere, root_box
 from solvers.search.state import Search
 
-REFERENCES = ("lp", "nlp", "incumbent")
+REFERENCES = ("lp", "nlp", "milp", "incumbent")
 WEIGHTS = ("unit", "domain", "type", "terms", "violation", "random")
 
 _CUT_ROUNDS = 5
+_MILP_SECONDS = 3.0
+_PATIENCE = 0.1
 
 
-def reference_point(search: Search, kind: str, budget: Budget) -> Floats:
-    """The LP stands in for a missing incumbent, and the NLP for an LP without an optimum."""
-    if kind == "incumbent" and search.incumbent:
-        return search.incumbent.x
-    x = None if kind == "nlp" else _lp_optimum(search, budget.share(0.5))
-    return relaxed_optimum(search, budget).x if x is None else x
+def reference_point(search: Search, kind: str, budget: Budget) -> Floats | None:
+    """None if there is no incumbent, or the relaxation has no optimum that can be found in time."""
+    match kind:
+        case "lp":
+            return _lp_optimum(search, budget)
+        case "nlp":
+            return relaxed_optimum(search, budget).x
+        case "milp":
+            return _integral_point(search, budget.part(_MILP_SECONDS))
+    return search.incumbent.x if search.incumbent else None
+
+
+def _integral_point(search: Search, budget: Budget) -> Floats | None:
+    """A good point of the convexification with its integrality."""
+    if (program := search.shared(Convexification).program(everywhere(search))) is None:
+        return None
+    z = solve_milp(program, MilpLimits(seconds=budget.remaining, patience=_PATIENCE, seed=search.seed())).x
+    return None if z is None else z[: search.problem.n]
 
 
 def _lp_optimum(search: Search, budget: Budget) -> Floats | None:

@@ -97,7 +97,11 @@ class Rounding:
         self._improving = improving
         self._outer = search.shared(Convexification)
         self._limits = MilpLimits(
-            seconds=params.milp_seconds, nodes=params.milp_nodes, gap=0.01, patience=_PATIENCE * params.milp_seconds
+            seconds=params.milp_seconds,
+            nodes=params.milp_nodes,
+            gap=0.01,
+            patience=_PATIENCE * params.milp_seconds,
+            hasty=True,
         )
         self._target: Floats | None = None
 

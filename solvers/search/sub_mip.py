@@ -42,11 +42,11 @@ def solve_sub_mip(search: Search, fixed: FixAndPropagate, budget: Budget, nodes:
         return budget.exhausted
 
     result = solve_milp(program, limits, on_solution=offer)
-    if result.x is not None:
-        search.submit(result.x)
-    elif result.status is LinearStatus.INFEASIBLE:
+    if result.status is LinearStatus.INFEASIBLE:
         # HiGHS's presolve has been known to call feasible programs infeasible.
         result = solve_milp(program, replace(limits, seconds=budget.share(0.25).remaining, presolve=False))
+    if result.x is not None:
+        search.submit(result.x)
     return SubMip(result.x, _is_well_scaled(program) and result.bound >= search.objective - ABSOLUTE_GAP)
 
 

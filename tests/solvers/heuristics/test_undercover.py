@@ -1,11 +1,13 @@
 import pytest
 
+from solvers.formats.nl import read_problem
 from solvers.heuristics import undercover
 from solvers.model.builder import ProblemBuilder
 from solvers.search.conflicts import Conflicts, Fixing
 from solvers.search.events import Incumbent
 from solvers.search.fixing import FixAndPropagate
 from solvers.search.reference import REFERENCES, WEIGHTS, reference_point
+from tests.shared_files import SHARED, needs_shared
 from tests.solvers.paper_models import ALL_OPEN, example_2_2, plants, trim_loss
 from tests.solvers.solving import finish, run, search_of
 
@@ -76,8 +78,15 @@ def test_another_cover_or_order_gets_past_a_dead_end(remedy):
         finish(first.fix_all([0], budget))
         for value in range(7):
             search.shared(Conflicts).forbid([*first.fixings, Fixing(1, value, value)])
-        finish(undercover.run(search, budget, undercover.Params(**settings)))
+        finish(undercover.run(search, budget, undercover.Params(**{"fallback": False, **settings})))
         return search.incumbent is not None
 
     assert not solves()
     assert solves(**remedy)
+
+
+@needs_shared
+def test_another_reference_point_follows_one_that_gave_nothing():
+    problem = read_problem(SHARED / "minlplib" / "nous2.nl")
+    assert run(problem, "undercover", undercover__fallback=False).end.status == "no_solution"
+    assert run(problem, "undercover").end.status == "feasible"
