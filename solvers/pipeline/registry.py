@@ -4,11 +4,13 @@ from dataclasses import dataclass, make_dataclass
 
 from solvers.heuristics import (
     annealing,
+    branch_and_bound,
     cover_lns,
     dive_lns,
     feasibility_pump,
     feasibility_rounding,
     flips,
+    guided_dive,
     improvement_rounding,
     interior_rounding,
     linearisation,
@@ -41,6 +43,8 @@ HEURISTICS = {
         Heuristic("local-branching", local_branching.run, local_branching.Params, needs_incumbent=True),
         Heuristic("interior-rounding", interior_rounding.run, interior_rounding.Params),
         Heuristic("feasibility-pump", feasibility_pump.run, feasibility_pump.Params),
+        Heuristic("guided-dive", guided_dive.run, guided_dive.Params),
+        Heuristic("branch-and-bound", branch_and_bound.run, branch_and_bound.Params),
         Heuristic("nlp-dive", nlp_dive.run, nlp_dive.Params),
         Heuristic("mpec-penalty", mpec_penalty.run, mpec_penalty.Params),
         Heuristic("linearisation", linearisation.run, linearisation.Params),

@@ -6,13 +6,13 @@ from collections import defaultdict
 import numpy as np
 from scipy import sparse
 
-from solvers.model.arrays import Floats, Indices, Mask, Sparse
+from solvers.model.arrays import Indices, Mask, Sparse
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.functions import AFFINE, CONCAVE, CONVEX, UNKNOWN, natural_domain, parity, shape
 from solvers.relaxation.nodes import forward_bounds
-from solvers.relaxation.quadratic_forms import QuadraticForms
+from solvers.relaxation.quadratic_forms import QuadraticForms, Term
 
 _FLIPPED = (UNKNOWN, CONCAVE, CONVEX, AFFINE)
 _INCREASING = {Op.EXP, Op.LOG, Op.TAN, Op.ASIN, Op.ATAN, Op.SINH, Op.TANH, Op.ASINH, Op.ACOSH, Op.ATANH}
@@ -34,7 +34,7 @@ class Convexity:
         self._graph, self._forms = graph, QuadraticForms(graph)
         self._op, self._constant = graph.op.tolist(), graph.constant.tolist()
         self._first, self._child = graph.first.tolist(), graph.child.tolist()
-        self._pieces: dict[tuple[tuple[int, ...], tuple[float, ...]], None] = {}
+        self._pieces: dict[tuple[Term, ...], None] = {}
         self._curvature = [AFFINE] * n
         self._ratios: dict[int, tuple[int, int]] = {}
         """For a function of ratios with one denominator: that node, and the curvature in the ratios."""
@@ -54,17 +54,18 @@ class Convexity:
 
     @property
     def pieces(self) -> Sparse:
-        first = np.cumsum([0] + [len(nodes) for nodes, _ in self._pieces])
-        columns = np.array([i for nodes, _ in self._pieces for i in nodes], dtype=np.int64)
-        weights = np.array([w for _, row in self._pieces for w in row], dtype=np.float64)
+        first = np.cumsum([0] + [len(piece) for piece in self._pieces])
+        columns = np.array([node for piece in self._pieces for node, _ in piece], dtype=np.int64)
+        weights = np.array([weight for piece in self._pieces for _, weight in piece], dtype=np.float64)
         return sparse.csr_array((weights, columns, first), shape=(len(self._pieces), self._graph.size))
 
     def _children(self, i: int) -> list[int]:
         children: list[int] = self._child[self._first[i] : self._first[i + 1]]
         return children
 
-    def _terms(self, i: int) -> tuple[Indices, Floats]:
-        return self._graph.children(i), self._graph.weight[self._first[i] : self._first[i + 1]]
+    def _terms(self, i: int) -> list[Term]:
+        weights = self._graph.weight[self._first[i] : self._first[i + 1]].tolist()
+        return list(zip(self._children(i), weights, strict=True))
 
     def _of_rows(self, matrix: Sparse) -> Indices:
         row, m = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.shape[0]
@@ -78,37 +79,37 @@ class Convexity:
         products = any_term((self._forms.quadratic & ~self._forms.square)[matrix.indices])
         for k in np.flatnonzero(products & any_term(self._forms.diagonal[matrix.indices])):
             entries = slice(matrix.indptr[k], matrix.indptr[k + 1])
-            result[k] = self._of_sum(matrix.indices[entries], matrix.data[entries])
+            result[k] = self._of_sum(
+                list(zip(matrix.indices[entries].tolist(), matrix.data[entries].tolist(), strict=True))
+            )
         return result
 
-    def _of_sum(self, nodes: Indices, weights: Floats) -> int:
+    def _of_sum(self, terms: list[Term]) -> int:
         result, forms = AFFINE, self._forms
-        quadratic = forms.quadratic[nodes]
-        if (quadratic & ~forms.square[nodes]).any() and forms.diagonal[nodes].any():
-            members, factors = nodes[quadratic], weights[quadratic]
-            for group, curvature in forms.blocks(members, factors):
+        if any(forms.diagonal[node] for node, _ in terms):
+            for block, curvature in forms.blocks([term for term in terms if forms.quadratic[term[0]]]):
                 result &= curvature
-                if curvature and not forms.square[members[group]].all():
-                    self._add_piece(members[group].tolist(), factors[group].tolist(), curvature)
-            nodes, weights = nodes[~quadratic], weights[~quadratic]
-        for node, weight in zip(nodes.tolist(), weights.tolist(), strict=True):
+                if curvature and not all(forms.square[node] and _sign(curvature) * w > 0 for node, w in block):
+                    self._add_piece(block, curvature)
+            terms = [term for term in terms if not forms.quadratic[term[0]]]
+        for node, weight in terms:
             result &= self._curvature[node] if weight > 0 else _FLIPPED[self._curvature[node]]
         return result
 
-    def _add_piece(self, nodes: list[int], weights: list[float], curvature: int) -> None:
-        scale = max(map(abs, weights)) * (1 if curvature == CONVEX else -1)
-        self._pieces[tuple(nodes), tuple(weight / scale for weight in weights)] = None
+    def _add_piece(self, terms: list[Term], curvature: int) -> None:
+        scale = max(abs(weight) for _, weight in terms) * _sign(curvature)
+        self._pieces[tuple((node, weight / scale) for node, weight in terms)] = None
 
     def _of_node(self, i: int) -> int:
         op, children = self._op[i], self._children(i)
         if op == Op.SUM:
-            return AFFINE if self._forms.affine[i] else self._of_sum(*self._terms(i))
+            return AFFINE if self._forms.affine[i] else self._of_sum(self._terms(i))
         if len(children) == 1 and (composed := self._composed(i, self._curvature[children[0]])):
             return composed
         if self._forms.quadratic[i]:
             return UNKNOWN
         if found := self._of_pattern(i, op, children) or self._of_monomial(i):
-            self._add_piece([i], [1.0], found)
+            self._add_piece([(i, 1.0)], found)
         return found
 
     def _composed(self, i: int, inner: int) -> int:
@@ -138,11 +139,20 @@ class Convexity:
             return CONVEX  # a norm, or a power of one
         if op == Op.QUOTIENT and self._curvature[b] & CONCAVE and self._low[b] >= 0 and self._is_sum_of_squares(a):
             return CONVEX
-        if op == Op.LOG and self._op[a] == Op.SUM and self._constant[a] >= 0 and (self._terms(a)[1] > 0).all():
-            exponentials = (self._op[c] == Op.EXP and self._curvature[c] == CONVEX for c in self._children(a))
+        if op == Op.QUOTIENT and self._forms.affine[a] and self._forms.affine[b] and self._low[b] >= 0:
+            return self._of_hyperbola(a, b)
+        if op == Op.LOG and self._op[a] == Op.SUM and self._constant[a] >= 0:
+            exponentials = (w > 0 and self._op[c] == Op.EXP and self._curvature[c] == CONVEX for c, w in self._terms(a))
             return CONVEX if all(exponentials) else UNKNOWN
         if op == Op.PRODUCT:
             return self._of_product(a, b) or self._of_product(b, a)
+        return UNKNOWN
+
+    def _of_hyperbola(self, a: int, b: int) -> int:
+        """(p x + q) / (r x + s) is a constant plus a multiple of the denominator's reciprocal."""
+        match self._forms.linear(a), self._forms.linear(b):
+            case [(x, p)], [(y, r)] if x == y:
+                return CONVEX if self._constant[a] - p * self._constant[b] / r >= 0 else CONCAVE
         return UNKNOWN
 
     def _of_product(self, scale: int, other: int) -> int:
@@ -152,13 +162,25 @@ class Convexity:
         denominator, curvature = self._ratios.get(other, (-1, UNKNOWN))
         if denominator == scale:
             return CONVEX if curvature == AFFINE else curvature
-        if self._op[other] != Op.LOG:
+        terms = dict(self._terms(other)) if self._op[other] == Op.SUM else {other: 1.0}
+        return self._of_entropy(scale, terms)
+
+    def _of_entropy(self, t: int, terms: dict[int, float]) -> int:
+        """t times a sum of logarithms is convex if it is w t log(t) - sum of v t log(concave), with sum of v <= w."""
+        weights: dict[int, float] = defaultdict(float)
+        for node, weight in terms.items():
+            if self._op[node] != Op.LOG:
+                return UNKNOWN
+            [a] = self._children(node)
+            if self._op[a] == Op.QUOTIENT and self._low[self._children(a)[1]] >= 0:
+                a, b = self._children(a)
+                weights[b] -= weight
+            weights[a] += weight
+        if not (own := weights.pop(t, 0.0)) or math.fsum(weights.values()) / own < -1:
             return UNKNOWN
-        [a] = self._children(other)
-        if self._op[a] == Op.QUOTIENT:
-            a, b = self._children(a)
-            return CONVEX if a == scale and self._curvature[b] & CONCAVE else UNKNOWN
-        return CONVEX if a == scale else UNKNOWN
+        if all(weight * own <= 0 and self._curvature[a] & CONCAVE for a, weight in weights.items()):
+            return CONVEX if own > 0 else CONCAVE
+        return UNKNOWN
 
     def _note_ratios(self, i: int) -> None:
         op, children = self._op[i], self._children(i)
@@ -169,7 +191,7 @@ class Convexity:
             denominators, inner = zip(*(self._ratios[child] for child in children), strict=True)
             if op == Op.SUM and len(set(denominators)) == 1:
                 curvature = AFFINE
-                for each, weight in zip(inner, self._terms(i)[1], strict=True):
+                for each, (_, weight) in zip(inner, self._terms(i), strict=True):
                     curvature &= each if weight > 0 else _FLIPPED[each]
                 self._ratios[i] = denominators[0], curvature
             elif len(children) == 1:
@@ -177,7 +199,7 @@ class Convexity:
 
     def _is_sum_of_squares(self, i: int) -> bool:
         if self._op[i] == Op.SUM:
-            return not self._forms.affine[i] and self._forms.is_sum_of_squares(*self._terms(i), self._constant[i])
+            return not self._forms.affine[i] and self._forms.is_sum_of_squares(self._terms(i), self._constant[i])
         return bool(self._forms.quadratic[i] and self._forms.square[i])
 
     def _of_monomial(self, root: int) -> int:
@@ -197,6 +219,10 @@ class Convexity:
             if not pending:
                 return _of_exponents(list(exponents.values()))
         return UNKNOWN
+
+
+def _sign(curvature: int) -> int:
+    return 1 if curvature == CONVEX else -1
 
 
 def _of_exponents(exponents: list[float]) -> int:

@@ -83,6 +83,12 @@ class Domain:
     def undo(self, mark: int) -> None:
         propagation.undo(self.state, int(mark))
 
+    def jump(self, lower: Floats, upper: Floats) -> None:
+        """Go to bounds on all nodes that this domain has had before. The marks and the cutoff are forgotten."""
+        self.lower[:], self.upper[:] = lower, upper
+        self.state.lower[-1], self.state.upper[-1] = -np.inf, np.inf
+        self.state.counters[TRAIL_LENGTH] = 0
+
     def reserve(self, rounds: int = 1) -> None:
         """Make room on the trail for that many rounds of propagation. This may replace `state`."""
         state = self.state

@@ -1,90 +1,119 @@
 """Curvature and sign of weighted sums of products and squares of affine nodes, from their eigenvalues."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from solvers.model.arrays import Floats, Indices, Mask, Sparse
+from solvers.model.arrays import Mask
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
 from solvers.relaxation.functions import CONCAVE, CONVEX, UNKNOWN
-from solvers.relaxation.substitution import flattening
+
+Term = tuple[int, float]
+"""A node and its weight."""
 
 _LARGEST_BLOCK = 1200
+_MOST_ENTRIES = 500_000
+_ONE = -1
+"""Stands for a further variable that is always 1."""
 
 
 class QuadraticForms:
     def __init__(self, graph: Graph) -> None:
-        n, flat = graph.n, flattening(graph)
-        self._linear = flat[:, :n]
-        self._constant = graph.constant * (graph.op == Op.SUM)
-        self.affine: Mask = np.diff(self._linear.indptr) == np.diff(flat.indptr)
+        self._graph, n = graph, graph.n
+        parents = np.repeat(np.arange(graph.size), np.diff(graph.first))
+        self.affine: Mask = graph.op <= Op.SUM
         """Variables, and sums of variables."""
+        self.affine[parents[graph.child >= n]] = False
         self.square: Mask = (graph.op == Op.POWER) & (graph.constant == 2)
-        candidates = np.flatnonzero(self.square | (graph.op == Op.PRODUCT))
-        self._factors = np.zeros((2, graph.size), dtype=np.int64)
-        self._factors[:, candidates] = graph.child[[graph.first[candidates], graph.first[candidates + 1] - 1]]
-        self.quadratic: Mask = np.zeros(graph.size, dtype=bool)
-        self.quadratic[candidates] = self.affine[self._factors[:, candidates]].all(axis=0)
-        self.diagonal: Mask = self.quadratic & (self.square | (self._factors >= n).any(axis=0))
+        self.quadratic: Mask = self.square | (graph.op == Op.PRODUCT)
+        self.quadratic[parents[~self.affine[graph.child]]] = False
+        self.diagonal: Mask = self.square.copy()
         """The quadratic nodes that can put an entry on the diagonal. A form with none of them is indefinite."""
+        self.diagonal[parents[graph.child >= n]] = True
+        self.diagonal &= self.quadratic
+        self._first, self._child, self._weight = graph.first.tolist(), graph.child.tolist(), graph.weight.tolist()
 
-    def blocks(self, nodes: Indices, weights: Floats) -> Iterator[tuple[Indices, int]]:
-        """Split a sum of quadratic nodes into groups with no variable in common: their places, and their curvature."""
-        left, right = (self._linear[side[nodes]] for side in self._factors)
-        members = _compressed(abs(left) + abs(right))
-        _, labels = connected_components(sparse.block_array([[None, members], [members.T, None]]), directed=False)
-        order = np.argsort(labels[: len(nodes)], kind="stable")
-        for group in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
-            if self.square[nodes[group]].all() and ((weights[group] > 0).all() or (weights[group] < 0).all()):
-                yield group, CONVEX if weights[group[0]] > 0 else CONCAVE
-            elif self.diagonal[nodes[group]].any():
-                yield group, _definiteness(left[group], right[group], weights[group])
-            else:
-                yield group, UNKNOWN
+    def linear(self, node: int, *, constant: bool = False) -> list[Term]:
+        """The terms of an affine node, with or without its constant."""
+        if node < self._graph.n:
+            return [(node, 1.0)]
+        edges = slice(self._first[node], self._first[node + 1])
+        terms = list(zip(self._child[edges], self._weight[edges], strict=True))
+        return [*terms, (_ONE, self._graph.constant[node])] if constant else terms
 
-    def is_sum_of_squares(self, nodes: Indices, weights: Floats, constant: float) -> bool:
+    def _factors(self, node: int, *, constant: bool = False) -> tuple[list[Term], list[Term]]:
+        a, b = self._child[self._first[node]], self._child[self._first[node + 1] - 1]
+        return self.linear(a, constant=constant), self.linear(b, constant=constant)
+
+    def blocks(self, terms: list[Term]) -> list[tuple[list[Term], int]]:
+        """Split a sum of quadratic nodes into sums with no variable in common, each with its curvature."""
+        leader: dict[int, int] = {}
+
+        def find(j: int) -> int:
+            while (up := leader.setdefault(j, j)) != j:
+                leader[j] = leader[up]
+                j = leader[up]
+            return j
+
+        anchors = []
+        for node, _ in terms:
+            left, right = self._factors(node)
+            anchors.append(anchor := find(left[0][0] if left else _ONE))
+            for j, _ in left + right:
+                leader[find(j)] = anchor
+        groups = defaultdict(list)
+        for anchor, term in zip(anchors, terms, strict=True):
+            groups[find(anchor)].append(term)
+        return [(group, self._curvature(group)) for group in groups.values()]
+
+    def _curvature(self, terms: list[Term]) -> int:
+        if all(self.square[node] and weight * terms[0][1] > 0 for node, weight in terms):
+            return CONVEX if terms[0][1] > 0 else CONCAVE
+        if not any(self.diagonal[node] for node, _ in terms):
+            return UNKNOWN
+        return _definiteness((weight, *self._factors(node)) for node, weight in terms)
+
+    def is_sum_of_squares(self, terms: list[Term], constant: float) -> bool:
         """Whether the constant plus a weighted sum of nodes is a sum of squares of affine functions."""
-        quadratic = self.quadratic[nodes]
-        if not (quadratic | self.affine[nodes]).all():
+        if not all(self.quadratic[node] or self.affine[node] for node, _ in terms):
             return False
-        if self.square[nodes].all() and constant >= 0 and (weights > 0).all():
+        if constant >= 0 and all(self.square[node] and weight > 0 for node, weight in terms):
             return True
-        # With a further coordinate that is always 1, each term is a product of two linear forms.
-        sides = []
-        for factors, taken in (
-            (np.where(quadratic, self._factors[0, nodes], nodes), 1.0),
-            (self._factors[1, nodes], quadratic),
-        ):
-            rows = sparse.diags_array(np.ones(len(nodes)) * taken) @ self._linear[factors]
-            ones = np.where(taken, self._constant[factors], 1.0)[:, None]
-            sides.append(
-                sparse.block_array([[rows, sparse.csr_array(ones)], [None, sparse.eye_array(1)]], format="csr")
-            )
-        return _definiteness(sides[0], sides[1], np.append(weights, constant)) == CONVEX
+        one = [(_ONE, 1.0)]
+        products = [
+            (weight, *self._factors(node, constant=True))
+            if self.quadratic[node]
+            else (weight, self.linear(node, constant=True), one)
+            for node, weight in terms
+        ]
+        return _definiteness([*products, (constant, one, one)]) == CONVEX
 
 
-def _compressed(matrix: Sparse) -> Sparse:
-    """Without its empty columns."""
-    used, columns = np.unique(matrix.indices, return_inverse=True)
-    return sparse.csr_array((matrix.data, columns, matrix.indptr), shape=(matrix.shape[0], len(used)))
-
-
-def _definiteness(left: Sparse, right: Sparse, weights: Floats) -> int:
-    """The curvature of the sum of `weights[k] * (left[k] @ x) * (right[k] @ x)`."""
-    both = _compressed(sparse.vstack([left, right], format="csr"))
-    if not 0 < both.shape[1] <= _LARGEST_BLOCK:
+def _definiteness(products: Iterable[tuple[float, list[Term], list[Term]]]) -> int:
+    """The curvature of a weighted sum of products of two linear forms."""
+    entries: dict[tuple[int, int], float] = defaultdict(float)
+    work = 0
+    for weight, left, right in products:
+        if (work := work + len(left) * len(right)) > _MOST_ENTRIES:
+            return UNKNOWN
+        for i, a in left:
+            for j, b in right:
+                entries[i, j] += weight * a * b
+    diagonal = {i: entry for (i, j), entry in entries.items() if i == j and entry}
+    if not 0 < len(diagonal) <= _LARGEST_BLOCK or min(diagonal.values()) < 0 < max(diagonal.values()):
         return UNKNOWN
-    half = (both[: len(weights)].T @ sparse.diags_array(weights) @ both[len(weights) :]).toarray()
-    matrix, diagonal = half + half.T, np.diag(half)
-    if (diagonal.min() < 0 < diagonal.max()) or matrix[diagonal == 0].any() or not diagonal.any():
-        return UNKNOWN
+    place = {i: k for k, i in enumerate(diagonal)}
+    half = np.zeros((len(place), len(place)))
+    for (i, j), entry in entries.items():
+        if entry and (i not in place or j not in place):
+            return UNKNOWN
+        if entry:
+            half[place[i], place[j]] = entry
     # Scaling to a unit diagonal keeps a large entry from hiding a small negative eigenvalue.
-    scale = np.where(diagonal == 0, 1.0, np.abs(diagonal)) ** -0.5
-    sign = 1.0 if diagonal.max() > 0 else -1.0
-    eigenvalues = np.linalg.eigvalsh(sign * matrix * scale * scale[:, None])
+    scale, sign = np.abs(np.diag(half)) ** -0.5, np.sign(half[0, 0])
+    eigenvalues = np.linalg.eigvalsh(sign * (half + half.T) * scale * scale[:, None])
     if eigenvalues[0] < -1e-13 * eigenvalues[-1]:
         return UNKNOWN
     return CONVEX if sign > 0 else CONCAVE

@@ -93,3 +93,27 @@ def pad(sheet: Sheet, count: int) -> None:
         sheet.lower[sheet.count[0]] = -math.inf
         sheet.first[sheet.count[0] + 1] = sheet.first[sheet.count[0]]
         sheet.count[0] += 1
+
+
+@kernel
+def drop_slack_rows(sheet: Sheet, start: int, z: Floats, dropped: NDArray[np.int32]) -> int:
+    """Remove the rows from `start` on that are not tight at z. Lists their old places, and returns their number."""
+    kept, begin, count = start, sheet.first[start], 0
+    for row in range(start, sheet.count[0]):
+        end, place = sheet.first[row + 1], sheet.first[kept]
+        activity = magnitude = 0.0
+        for k in range(begin, end):
+            activity += sheet.coefficient[k] * z[sheet.column[k]]
+            magnitude += abs(sheet.coefficient[k] * z[sheet.column[k]])
+        if activity - sheet.lower[row] > 1e-9 * (1 + magnitude):
+            dropped[count] = row
+            count += 1
+        else:
+            for k in range(begin, end):
+                sheet.column[place], sheet.coefficient[place] = sheet.column[k], sheet.coefficient[k]
+                place += 1
+            sheet.lower[kept], sheet.first[kept + 1] = sheet.lower[row], place
+            kept += 1
+        begin = end
+    sheet.count[0] = kept
+    return count

@@ -5,9 +5,11 @@ import numpy as np
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
+from solvers.relaxation import branching_scores, duality, functions
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.envelopes import Relaxation
 from solvers.relaxation.presolve import presolve
+from solvers.relaxation.sheet import Sheet, Site, drop_slack_rows
 
 
 def small_problem() -> Problem:
@@ -30,3 +32,16 @@ def warm_up() -> None:
     domain.undo(mark)
     relaxation.rows(domain.lower, domain.upper)
     relaxation.supports(np.ones(problem.n), domain.lower, domain.upper)
+    functions.parity(int(Op.POWER), 2.0)
+    _load_tree_kernels(relaxation)
+
+
+def _load_tree_kernels(relaxation: Relaxation) -> None:
+    z, sheet = np.ones(relaxation.problem.graph.size), Sheet.with_room(0, 0)
+    site = Site(z, z, z, 0.0)
+    drop_slack_rows(sheet, 0, z, sheet.column)
+    duality.dual_bound(sheet, z, site, z, z, z)
+    duality.tighten_by_reduced_costs(z, 0.0, z, z)
+    branching_scores.price_envelopes(sheet, 0, 0, z, z)
+    branching_scores.blame(relaxation.nodes, site, z, z, z)
+    branching_scores.is_splittable(0.0, 1.0)

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -22,7 +24,10 @@ EXPRESSIONS = {
     "reciprocal product": (lambda b, x, y: b.multiply(b.power(x, -0.3), b.power(y, -2)), CONVEX),
     "perspective": (lambda b, x, y: b.multiply(y + 1, b.apply(Op.LOG, 1 + b.divide(x, y + 1))), CONCAVE),
     "entropy": (lambda b, x, y: b.multiply(x, b.apply(Op.LOG, b.divide(x, y))), CONVEX),
+    "mixing entropy": (lambda b, x, y: b.multiply(x, 2 - b.apply(Op.LOG, x) + b.apply(Op.LOG, x + y)), CONCAVE),
+    "lopsided entropy": (lambda b, x, y: b.multiply(x, b.apply(Op.LOG, x) - 2 * b.apply(Op.LOG, y)), 0),
     "log-sum-exp": (lambda b, x, y: b.apply(Op.LOG, b.apply(Op.EXP, x) + b.apply(Op.EXP, -y)), CONVEX),
+    "saturation": (lambda b, x, y: b.divide(x, 2 * x + 1), CONCAVE),
     "ratio": (lambda b, x, y: b.divide(x, y), 0),
 }
 
@@ -53,7 +58,7 @@ def test_every_node_called_convex_or_concave_is_so_between_random_points():
             continue
         curvature = Convexity(problem).curvature
         claims += np.count_nonzero(curvature[problem.n :])
-        for a, b in zip(points, points[1:], strict=False):
+        for a, b in pairwise(points):
             excess = (problem.graph.evaluate((a + b)[: problem.n] / 2) - (a + b) / 2) / (1 + abs(a) + abs(b))
             assert not (excess[curvature & CONVEX != 0] > 1e-9).any()
             assert not (excess[curvature & CONCAVE != 0] < -1e-9).any()

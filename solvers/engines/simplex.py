@@ -1,0 +1,106 @@
+"""HiGHS's simplex method with little in between, for the thousands of small LPs a second that a tree solves."""
+
+from typing import Any, NamedTuple, TypeAlias
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.engines.highs import LinearStatus
+from solvers.model.arrays import Floats
+
+Basis: TypeAlias = Any
+Int32s: TypeAlias = NDArray[np.int32]
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "solver": "simplex",
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    # Devex: exact steepest-edge weights for a basis that is handed over cost more than the few pivots from it.
+    "simplex_dual_edge_weight_strategy": 1,
+}
+_DUAL, _PRIMAL = 1, 4
+_ROWWISE, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+_STATUS = {
+    highspy.HighsModelStatus.kOptimal: LinearStatus.OPTIMAL,
+    highspy.HighsModelStatus.kInfeasible: LinearStatus.INFEASIBLE,
+    highspy.HighsModelStatus.kUnbounded: LinearStatus.UNBOUNDED,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: LinearStatus.UNBOUNDED,
+    highspy.HighsModelStatus.kTimeLimit: LinearStatus.LIMIT,
+}
+
+
+class RawRows(NamedTuple):
+    """Compressed rows. `first` starts at 0 and has one more entry than there are rows."""
+
+    first: Int32s
+    column: Int32s
+    coefficient: Floats
+    lower: Floats
+    upper: Floats
+
+
+class Simplex:
+    """Its answers are not to be trusted, and need not be: the caller proves what it needs from the multipliers."""
+
+    def __init__(self, width: int) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in _OPTIONS.items():
+            self._highs.setOptionValue(name, value)
+        self._columns, self._continuous = np.arange(width, dtype=np.int32), np.zeros(width, dtype=np.int32)
+        self._accepted = False
+
+    def load(self, cost: Floats, lower: Floats, upper: Floats, rows: RawRows, basis: Basis | None) -> None:
+        status = self._highs.passModel(
+            len(cost), len(rows.lower), len(rows.column), _ROWWISE, _MINIMISE, 0.0, cost, lower, upper,
+            rows.lower, rows.upper, rows.first, rows.column, rows.coefficient, self._continuous,
+        )  # fmt: skip
+        self._accepted = status != highspy.HighsStatus.kError
+        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * (len(cost) + len(rows.lower)))
+        if basis is not None and self._accepted:
+            self._highs.setBasis(basis)
+
+    def add_rows(self, rows: RawRows) -> None:
+        parts = (len(rows.column), rows.first, rows.column, rows.coefficient)
+        self._note(self._highs.addRows(len(rows.lower), rows.lower, rows.upper, *parts))
+
+    def delete_rows(self, rows: Int32s) -> None:
+        self._note(self._highs.deleteRows(len(rows), rows))
+
+    def set_cost(self, cost: Floats) -> None:
+        self._note(self._highs.changeColsCost(len(cost), self._columns, cost))
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        self._note(self._highs.changeColsBounds(len(lower), self._columns, lower, upper))
+
+    def _note(self, status: Any) -> None:
+        self._accepted = self._accepted and status != highspy.HighsStatus.kError
+
+    def solve(self, seconds: float, *, primal: bool = False) -> LinearStatus:
+        if not self._accepted:
+            return LinearStatus.FAILED
+        highs = self._highs
+        # HiGHS's clock adds up over the runs of one object.
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
+        highs.setOptionValue("simplex_strategy", _PRIMAL if primal else _DUAL)
+        highs.run()
+        return _STATUS.get(highs.getModelStatus(), LinearStatus.FAILED)
+
+    def solution(self) -> tuple[Floats, Floats]:
+        """The point and the rows' multipliers."""
+        solution = self._highs.getSolution()
+        return np.array(solution.col_value, dtype=np.float64), np.array(solution.row_dual, dtype=np.float64)
+
+    def ray(self) -> Floats | None:
+        """Multipliers that show why the LP is infeasible."""
+        if not self._highs.getDualRayExist()[1]:
+            return None
+        return np.array(self._highs.getDualRay()[2], dtype=np.float64)
+
+    def basis(self) -> Basis | None:
+        basis = self._highs.getBasis()
+        return basis if basis.valid and self._accepted else None

@@ -1,0 +1,77 @@
+"""How much each node's range is to blame for the error of a relaxation's solution."""
+
+from solvers.model.arrays import Floats
+from solvers.model.operators import Op
+from solvers.relaxation.compiled import kernel
+from solvers.relaxation.functions import CONCAVE, CONVEX, is_binary_operator, shape
+from solvers.relaxation.nodes import Nodes, node_value
+from solvers.relaxation.sheet import Sheet, Site
+
+NARROWEST = 1e-9
+"""A range is not split once its width, relative to its magnitude, is less than this."""
+FARTHEST = 1e10
+"""Nor is one that lies wholly beyond this."""
+
+
+@kernel
+def is_splittable(lower: float, upper: float) -> bool:
+    nearest = max(lower, -upper, 0.0)
+    return upper - lower > NARROWEST * max(nearest, 1e-2) and nearest < FARTHEST
+
+
+@kernel
+def price_envelopes(sheet: Sheet, start: int, end: int, multipliers: Floats, prices: Floats) -> None:
+    """Add to each node's price the multipliers of its own envelope rows, in which it is the last node."""
+    for row in range(start, end):
+        if multipliers[row] != 0 and sheet.first[row] < sheet.first[row + 1]:
+            last = sheet.first[row]
+            for k in range(sheet.first[row], sheet.first[row + 1]):
+                last = k if sheet.column[k] > sheet.column[last] else last
+            prices[sheet.column[last]] += abs(multipliers[row] * sheet.coefficient[last])
+
+
+@kernel
+def blame(nodes: Nodes, site: Site, prices: Floats, spans: Floats, scores: Floats) -> None:
+    """Share out each node's error among its arguments, by how much of its first span each range still has.
+
+    An error counts by what it may cost in the objective, and a little for its own sake. Shares are passed
+    down until they reach the variables, so a variable that many expressions hold collects from them all.
+    """
+    priced = plain = 1e-300
+    for i in range(nodes.n, len(nodes.op)):
+        error = _error(nodes, i, site)
+        priced, plain = priced + error * prices[i], plain + error / max(1.0, abs(site.z[i]))
+    for i in range(len(nodes.op) - 1, nodes.n - 1, -1):
+        amount = _error(nodes, i, site) * (prices[i] / priced + 0.1 / max(1.0, abs(site.z[i])) / plain)
+        amount, scores[i] = amount + scores[i], 0.0
+        if amount > 0:
+            total = 1e-300
+            for edge in range(nodes.first[i], nodes.first[i + 1]):
+                total += _share(nodes, i, edge, site, spans)
+            for edge in range(nodes.first[i], nodes.first[i + 1]):
+                scores[nodes.child[edge]] += amount * _share(nodes, i, edge, site, spans) / total
+
+
+@kernel
+def _error(nodes: Nodes, i: int, site: Site) -> float:
+    if nodes.op[i] == Op.SUM:
+        return 0.0
+    shortfall = node_value(nodes, i, site.z) - site.z[i]
+    error, size = abs(shortfall), 1 + abs(float(site.z[i]))
+    if not error < 1e6 * size:
+        return size
+    if not is_binary_operator(nodes.op[i]):
+        a = nodes.child[nodes.first[i]]
+        left, _, right = shape(nodes.op[i], nodes.constant[i], site.lower[a], site.upper[a])
+        if left & right & (CONVEX if shortfall > 0 else CONCAVE):
+            error *= 0.01  # a cut removes this error without a branch
+    return float(error) if error > 1e-12 * size else 0.0
+
+
+@kernel
+def _share(nodes: Nodes, i: int, edge: int, site: Site, spans: Floats) -> float:
+    j = nodes.child[edge]
+    if not is_splittable(site.lower[j], site.upper[j]):
+        return 0.0
+    width: float = min(site.upper[j] - site.lower[j], 1e12)
+    return width * abs(float(nodes.weight[edge])) if nodes.op[i] == Op.SUM else width / float(spans[j])
