@@ -6,6 +6,9 @@ import { paced } from "../lib/pace.js";
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
 const PAUSE = 100;
 
+// Plotly is large, so the rest of the page does not wait for it.
+const plotlyLoaded = window.Plotly ?? new Promise((resolve) => $("#plotly").addEventListener("load", resolve));
+
 /**
  * Draws in the markup of parts/chart.html. `figure({ view, logTime, width })` gives `{ data, layout, note }`,
  * or nothing while its data is on the way.
@@ -33,6 +36,7 @@ export class Plot {
   }
 
   async #render() {
+    await plotlyLoaded;
     if (this.#dragging) return;
     const { view, log_time: logTime, unzoom } = this.controls.elements;
     const width = this.element.clientWidth;

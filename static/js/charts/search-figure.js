@@ -50,19 +50,32 @@ function timelinePanel(search, look, now, { logTime, width }) {
   };
 }
 
+/** The area under each unbroken piece of a line. */
+function shade(x, y, color) {
+  const points = x.flatMap((time, i) => {
+    if (time === null) return [[null, null]];
+    const edge = (neighbour) => ((x[neighbour] ?? null) === null ? [[time, 0]] : []);
+    return [...edge(i - 1), [time, y[i]], ...edge(i + 1)];
+  });
+  const outline = { x: points.map(([time]) => time), y: points.map(([, height]) => height), line: { color, width: 0.5, shape: "hv" } };
+  return { name: "shade", mode: "lines", ...outline, fill: "toself", fillcolor: color, opacity: 0.3, hoverinfo: "skip" };
+}
+
 /** A line for each heuristic and worker, broken between its turns. */
 function seriesPanel(search, look, name, field) {
-  const traces = [...search.series[name].values()].map(({ heuristic, x, y }) => {
+  const traces = [...search.series[name].values()].flatMap(({ heuristic, x, y }) => {
     const color = look.series(search.finders.indexOf(heuristic));
-    return {
+    const line = {
       name,
-      mode: name === "vns" ? "lines+markers" : "lines",
+      // Markers show a turn that is too short for a line, but thousands of them are slow to draw.
+      mode: x.length < 200 ? "lines+markers" : "lines",
       x: [...x],
       y: [...y],
-      line: { color, width: 1.4, shape: name === "vns" ? "hv" : "linear" },
+      line: { color, width: 1.6, shape: "hv" },
       marker: { color, size: 3 },
       hovertemplate: `${field} <b>%{y}</b><br>${asText(heuristic)} at %{x:.3f} s<extra></extra>`,
     };
+    return [shade(x, y, color), line];
   });
   const top = traces.flatMap((trace) => trace.y).reduce((a, b) => Math.max(a, b), 1);
   return { height: traces.length ? 80 : EMPTY, traces, axis: { range: [-0.05 * top, 1.1 * top], tickvals: [...new Set([0, Math.round(top / 2), top])] } };
@@ -79,7 +92,7 @@ function whyEmpty(search, run) {
   return [
     going ? "No solution yet." : "No solution was found.",
     "",
-    `${none("searched neighbourhoods of growing size")} RECIPE does.`,
+    `${none("searched neighbourhoods of varying size")} RECIPE and the LNS heuristics do.`,
     `${none("dived")} Dives and tree searches report their depth here.`,
   ];
 }

@@ -10,6 +10,8 @@ const SHAPES = [
   ["diamond", "◆"],
   ["triangle-up", "▲"],
   ["triangle-down", "▼"],
+  ["cross", "✚"],
+  ["star", "★"],
 ];
 
 export function theme() {
@@ -45,6 +47,8 @@ export const axis = (look, more) => ({
   zeroline: false,
   tickfont: { color: look.muted, size: 11 },
   exponentformat: "e",
+  minexponent: 8,
+  ticklabelstandoff: 4,
   ...more,
 });
 

@@ -50,6 +50,15 @@ export function iconButton(name, label, onclick, attributes = {}) {
   return h("button.quiet.square", { type: "button", "aria-label": label, title: label, onclick, ...attributes }, icon(name));
 }
 
+/** Pages without HTTPS have no clipboard, so there the text is only selected. */
+export function copyOnClick(button, source) {
+  button.addEventListener("click", async () => {
+    getSelection().selectAllChildren(source);
+    await navigator.clipboard?.writeText(source.textContent);
+    button.textContent = navigator.clipboard ? "Copied" : "Selected";
+  });
+}
+
 export const emptyState = (title, ...text) => h("div.empty", h("strong", title), h("p", ...text));
 
 /** Shows a message in a `.notice`, or hides the notice when there is none. */

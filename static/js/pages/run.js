@@ -49,11 +49,12 @@ async function answer(choice) {
 }
 
 function showFailure({ error, model }) {
-  const advice = model.question ? choices(model.question, $("#problem"), answer) : model.state === "failed" && h("a", { href: "/" }, "Upload a corrected model");
+  const advice = model.question ? h("div.owner-only", choices(model.question, $("#problem"), answer)) : model.state === "failed" && h("a.owner-only", { href: "/" }, "Upload a corrected model");
   tell($("#failure"), error && [h("strong", model.state === "failed" ? "The model could not be read" : "The run failed"), h("pre", error), advice]);
 }
 
-let outputAsked = false;
+// A share link does not open the model.
+let outputAsked = "readOnly" in $("#run").dataset;
 async function showOutput({ id, state }) {
   if (outputAsked || state === "pending") return;
   outputAsked = true;
@@ -70,6 +71,8 @@ function showRun() {
   document.title = `${run.objective === null ? run.state : number(run.objective)} · ${run.name} · Incumbent`;
   showFailure(run);
   showActions(run);
+  // Asking early has the server read a large model before the tab is opened.
+  if (run.incumbent_count && !browser.loaded) browser.update();
   showOutput(run.model).catch(() => (outputAsked = false));
 }
 

@@ -2,7 +2,7 @@
 
 import { send } from "../lib/api.js";
 import { askName, openDialog } from "../lib/dialogs.js";
-import { $, $$, action, h } from "../lib/dom.js";
+import { $, $$, action, copyOnClick, h } from "../lib/dom.js";
 import { isActive, number } from "../lib/format.js";
 import { PipelinePicker } from "../pipeline/picker.js";
 
@@ -46,11 +46,7 @@ export function wireActions(feed) {
   $("#rename").addEventListener("click", () =>
     askName("Rename run", feed.run.name, (name) => send("PATCH", feed.path, { name }).then(() => void feed.refresh())),
   );
-  $("#copy").addEventListener("click", async ({ currentTarget: button }) => {
-    getSelection().selectAllChildren($("#command"));
-    await navigator.clipboard?.writeText(feed.run.command);
-    button.textContent = navigator.clipboard ? "Copied" : "Selected";
-  });
+  copyOnClick($("#copy"), $("#command"));
   $$(".menu").forEach(closeMenuWhenLeft);
 
   return (run) => {

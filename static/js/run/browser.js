@@ -35,13 +35,22 @@ const VIEWS = {
 
 export class Browser {
   #shown = null;
+  #touched = false;
 
   constructor(root, feed) {
     Object.assign(this, { root, feed, form: $("form", root) });
     this.fields = this.form.elements;
     this.form.addEventListener("submit", (event) => event.preventDefault());
-    this.form.addEventListener("input", (event) => (event.target.name === "view" ? this.#turnToView() : this.table.turnTo(1)));
+    this.form.addEventListener("input", (event) => {
+      this.#touched = true;
+      if (event.target.name === "view") this.#turnToView();
+      else this.table.turnTo(1);
+    });
     this.#turnToView();
+  }
+
+  get loaded() {
+    return this.#shown !== null;
   }
 
   /** Follows the search; cheap when nothing has changed. */
@@ -81,13 +90,16 @@ export class Browser {
     this.table.refresh();
   }
 
-  #load(view, page) {
+  async #load(view, page) {
     const { q, nonzero, active, violated } = this.fields;
     const incumbent = Number(this.fields.incumbent.value) || this.#shown?.number;
     const query = { page, page_size: 20, q: q.value, incumbent };
     if (!this.#shown) return NOTHING;
-    if (view !== "changes") return get(`${this.feed.path}/${view}`, { ...query, nonzero: nonzero.checked, active: active.checked, violated: violated.checked });
-    return this.#since ? get(`${this.feed.path}/changes`, { ...query, since: this.#since }) : NOTHING;
+    if (view === "changes") return this.#since ? get(`${this.feed.path}/changes`, { ...query, since: this.#since }) : NOTHING;
+    const answer = await get(`${this.feed.path}/${view}`, { ...query, nonzero: nonzero.checked, active: active.checked, violated: violated.checked });
+    // The nearest point may break only bounds and integrality, which show among the variables.
+    if (!answer.total && violated.checked && view === "constraints" && !this.#touched) this.show("variables", 0);
+    return answer;
   }
 
   get #since() {

@@ -1,0 +1,172 @@
+"""Measures how fast the run page is, in Chromium against a real server and worker.
+
+.venv/bin/python -m benchmarks.web [first] [latency] [history] [paging]
+"""
+
+import json
+import os
+import random
+import statistics
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import django
+
+from solvers import service
+from tests import web_models
+from tests.chromium import chromium
+from tests.live_app import serving
+
+EVENTS = 1_000_000
+VARIABLES = 100_000
+REPEATS = 5
+
+# Notes when each point of the three live charts was first drawn, by its time in the search.
+WATCH = """() => {
+  const plot = document.querySelector(".plot");
+  const times = () => plot.data.flatMap(({ name, x }) =>
+    name === "incumbent" ? x.slice(0, -1) : name === "vns" || name === "dive" ? x : []);
+  const seen = new Set([null, ...times()]);
+  window.drawn = [];
+  plot.on("plotly_afterplot", () => {
+    const fresh = times().filter((time) => !seen.has(time) && seen.add(time));
+    requestAnimationFrame(() => drawn.push(...fresh.map((time) => [time, Date.now() / 1000])));
+  });
+}"""
+# Milliseconds from the start of the navigation until the chart shows an incumbent.
+CHART_DRAWN = """async () => {
+  while (!document.querySelector(".plot .point")) await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+  return performance.now();
+}"""
+# Milliseconds from a click until the solution's table has changed.
+TURN_PAGE = """async (selector) => {
+  const first = () => document.querySelector("#solution td.name")?.textContent;
+  const [before, start] = [first(), performance.now()];
+  document.querySelector(selector).click();
+  do await new Promise(requestAnimationFrame); while (!first() || first() === before);
+  return performance.now() - start;
+}"""
+
+
+def report(what, seconds):
+    print(f"{what}: median {statistics.median(seconds):.2f} s, worst {max(seconds):.2f} s, of {len(seconds)}")
+
+
+def first(app, page, folder):
+    """From the start of an upload until the stream gives an incumbent."""
+    uploads = {".nl": web_models.nl_files(folder, web_models.CRATES), "Pyomo": [folder / "model.py"]}
+    for kind, files in uploads.items():
+        delays = []
+        for _ in range(REPEATS):
+            start = time.monotonic()
+            id = app.start(*files)
+            next(name for _, name, _ in app.events(id) if name == "incumbent")
+            delays.append(time.monotonic() - start)
+            app.stop(id)
+        report(f"Upload to first solution, small {kind} model", delays)
+
+
+def latency(app, page, folder):
+    """An upper limit: the solver's clock starts after the last moment at which the run was seen queued."""
+    files = web_models.nl_files(folder, web_models.SPLIT)
+    origin = asked = time.time()
+    id = app.start(*files, time_limit=20)
+    while app.json(f"/runs/{id}")["state"] == "queued":
+        origin, asked = asked, time.time()
+    page.goto(f"/runs/{id}/")
+    page.evaluate(CHART_DRAWN)
+    page.evaluate(WATCH)
+    watched_from = time.time() - origin
+    time.sleep(max(0.0, 20 - watched_from))
+    app.ended(id)
+    drawn = page.evaluate("drawn")
+    report("Event to chart", [at - origin - seconds for seconds, at in drawn if seconds > watched_from])
+
+
+def history(app, page, folder):
+    id = app.start(*web_models.nl_files(folder, web_models.CRATES), time_limit=1)
+    app.ended(id)
+    store_long_search(app, id)
+    delays = []
+    for _ in range(REPEATS):
+        page.goto("about:blank")
+        page.goto(f"/runs/{id}/", wait_until="commit")
+        delays.append(page.evaluate(CHART_DRAWN) / 1000)
+    report(f"Opening a run of {app.json(f'/runs/{id}/history')['event_count']:,} events", delays)
+
+
+def store_long_search(app, id):
+    """Appends made-up events to a run as a worker would, but with none thinned at the source."""
+    os.environ |= {"INCUMBENT_DATA_DIR": str(app.data_dir), "DJANGO_SETTINGS_MODULE": "webapp.settings"}
+    os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+    django.setup()
+    from webapp.runs import history, journal
+
+    turns, batch = EVENTS // 50, 400
+    for start in range(0, turns, batch):
+        with journal.locked(id) as run:
+            journal.record(run, [event for turn in range(start, start + batch) for event in made_up_turn(turn)])
+        history.read(run)
+
+
+def made_up_turn(turn):
+    """Fifty events in 0.18 s, so that all the turns fill an hour. Every hundredth turn adds an incumbent."""
+    rng = random.Random(turn)
+    began, heuristic = 1 + 0.18 * turn, f"heuristic-{rng.randrange(20)}"
+    yield service.HeuristicStarted(seconds=began, heuristic=heuristic)
+    yield service.Vns(seconds=began, heuristic=heuristic, k=rng.randrange(1, 50))
+    for step in range(47):
+        yield service.Dive(seconds=began + step / 300, heuristic=heuristic, depth=rng.randrange(60))
+    ended, found = began + 0.18, turn % 100 == 0
+    if found:
+        objective = 1 + 7 / (1 + turn / 1000)
+        yield service.Incumbent(
+            seconds=ended, objective=objective, heuristic=heuristic, max_violation=0, values=[0] * 3
+        )
+    yield service.HeuristicEnded(
+        seconds=ended, heuristic=heuristic, began=began, outcome="paused", solutions=found, improvements=found
+    )
+
+
+def paging(app, page, folder):
+    script = f"""
+import pyomo.environ as pyo
+m = pyo.ConcreteModel()
+m.x = pyo.Var(range({VARIABLES}), bounds=(0, 2))
+m.pair = pyo.Constraint(range(0, {VARIABLES}, 2), rule=lambda m, i: m.x[i] * m.x[i + 1] >= 1)
+m.total = pyo.Objective(expr=sum(m.x.values()))
+"""
+    start = json.dumps({"format": 1, "variables": {f"x[{i}]": 1.5 for i in range(VARIABLES)}})
+    id = app.start(*web_models.nl_files(folder, script), start=("start.json", start.encode()), time_limit=600)
+    app.wait(id, lambda run: run["incumbent_count"])
+    app.stop(id)
+    page.goto(f"/runs/{id}/", wait_until="commit")
+    page.locator("#solution td.name").first.wait_for(state="attached")
+    report("Navigation to the first page, with the model not yet read", [page.evaluate("performance.now()") / 1000])
+    page.get_by_role("tab", name="Solution").click()
+    for table in ("variables", "constraints"):
+        page.get_by_role("radio", name=table).check()
+        page.locator("#solution td.name").first.wait_for()
+        delays = [page.evaluate(TURN_PAGE, "#solution [aria-label='Next page']") / 1000 for _ in range(20)]
+        report(f"Next page of {table}, in a solution of {VARIABLES:,} variables", delays)
+
+
+def main():
+    known = {each.__name__: each for each in (first, latency, history, paging)}
+    with TemporaryDirectory() as name, serving(Path(name, "data")) as app, chromium() as browser:
+        folder = Path(name)
+        page = browser.new_context(base_url=app.address).new_page()
+        page.set_default_timeout(120_000)
+        warm_up = app.ended(app.start(*web_models.nl_files(folder, web_models.CRATES), time_limit=1))
+        page.goto(f"/runs/{warm_up['id']}/")
+        page.goto("about:blank")
+        for measure in [known[each] for each in sys.argv[1:]] or known.values():
+            measure(app, page, folder)
+    print(f"{os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,146 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests import web_models as models
+from tests.browser.charts import layout, points
+from tests.live_app import eventually
+
+BRANCH = "nlp-branch-and-bound"
+
+
+@pytest.fixture
+def running(app, page, tmp_path):
+    """The page of a run that goes on until it is stopped."""
+    id = app.start(*models.nl_files(tmp_path, models.SPLIT), pipeline="recipe", time_limit=600)
+    page.goto(f"/runs/{id}/")
+    eventually(lambda: points(page, "incumbent"))
+    return id
+
+
+def open_solved(app, page, folder, text=models.CRATES, start=models.POOR_CRATES, **form):
+    id = app.start(*models.nl_files(folder, text), pipeline=BRANCH, start=("poor.json", start), **form)
+    app.wait(id, lambda run: run["objective"] == pytest.approx(models.CRATES_OPTIMUM, abs=1e-4))
+    app.stop(id)
+    page.goto(f"/runs/{id}/")
+    eventually(lambda: points(page, "incumbent"))
+    return id
+
+
+def test_updates_keep_the_zoom(page, running):
+    box = page.locator(".plot").bounding_box()
+    page.mouse.move(box["x"] + 300, box["y"] + 70)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 700, box["y"] + 220, steps=4)
+    page.mouse.up()
+    expect(page.get_by_role("button", name="Reset zoom")).to_be_visible()
+    zoomed = [layout(page, axis)["range"] for axis in ("xaxis", "yaxis")]
+    drawn = len(points(page, "dive"))
+
+    eventually(lambda: len(points(page, "dive")) > drawn + 5)
+    assert [layout(page, axis)["range"] for axis in ("xaxis", "yaxis")] == zoomed
+    page.get_by_role("button", name="Reset zoom").click()
+    eventually(lambda: layout(page, "xaxis")["range"][0] <= 0)
+
+
+def test_a_dropped_connection_resumes_without_gaps_or_duplicates(app, page, complaints, running):
+    page.context.set_offline(True)
+    expect(page.locator("#connection")).to_contain_text("cannot be reached")
+    missed_from = app.json(f"/runs/{running}/history")["event_count"]
+    eventually(lambda: app.json(f"/runs/{running}/history")["event_count"] > missed_from + 5)
+    back_at = app.json(f"/runs/{running}")["seconds"]
+    page.context.set_offline(False)
+    expect(page.locator("#connection")).to_be_hidden()
+
+    drawn = eventually(lambda: (times := [x for x, _ in points(page, "dive")]) and times[-1] > back_at and times)
+    app.stop(running)
+    dives = [data["seconds"] for _, name, data in app.events(running) if name == "dive"]
+    assert [time for time in drawn if time in dives] == [time for time in dives if time <= drawn[-1]]
+    complaints[:] = [text for text in complaints if "ERR_INTERNET_DISCONNECTED" not in text]
+
+
+def test_a_terrible_first_solution_is_left_to_the_other_views(app, page, tmp_path):
+    wasteful = models.CRATES.replace("3 * m.side + m.spare", "3 * m.side + 1e6 * m.spare")
+    open_solved(app, page, tmp_path, wasteful, models.POOR_CRATES.replace(b'"spare": 0', b'"spare": 5'))
+    assert layout(page, "yaxis")["range"][1] < 1000
+    expect(page.locator(".chart-note")).to_contain_text("from 5000020")
+    expect(page.locator(".plot")).to_contain_text("No heuristic of this run searched neighbourhoods")
+
+    page.get_by_role("radio", name="All").check()
+    eventually(lambda: layout(page, "yaxis")["range"][1] > 5e6)
+    page.locator(".plot .point").first.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text("#1 by")
+    page.get_by_role("radio", name="Gap").check()
+    expect(page.locator(".plot")).to_contain_text("Gap to the")
+    page.get_by_role("radio", name="Log").check()
+    eventually(lambda: (axis := layout(page, "yaxis"))["type"] == "log" or "ticktext" in axis)
+
+
+def test_a_solution_is_browsed_compared_and_continued(app, page, tmp_path):
+    id = open_solved(app, page, tmp_path)
+    expect(page.locator("#heuristics tr", has_text=BRANCH)).to_contain_text("100%")
+    page.get_by_role("tab", name="Heuristics").press("ArrowRight")
+    names = page.locator("#solution td.name")
+    expect(names).to_have_count(3)
+    page.get_by_label("Which solution").select_option("1")
+    page.get_by_label("Nonzero only").check()
+    expect(names).to_have_count(2)
+    page.get_by_label("Search names").fill("cra")
+    expect(names).to_have_text(["crates"])
+    page.get_by_label("Search names").fill("")
+    page.get_by_label("Which solution").select_option("0")
+    page.get_by_role("radio", name="Constraints").check()
+    page.get_by_label("Active only").check()
+    expect(names).to_have_text(["volume"])
+
+    page.get_by_role("tab", name="Log").click()
+    expect(page.locator("#log")).to_contain_text(f"{BRANCH} found")
+    page.get_by_role("tab", name="Incumbents").click()
+    page.get_by_role("button", name="Changes: incumbent 2").click()
+    expect(page.locator("#solution tbody tr").first).to_contain_text("crates8")
+
+    page.get_by_role("button", name="Continue…").click()
+    page.get_by_role("combobox", name="Pipeline").select_option("recipe")
+    page.get_by_role("button", name="Start").click()
+    expect(page.get_by_role("link", name="an earlier run")).to_have_attribute("href", f"/runs/{id}/")
+    expect(page.locator("#command")).to_contain_text(re.compile("--pipeline recipe .* --start solution.json"))
+    eventually(lambda: points(page, "incumbent"))
+    assert points(page, "incumbent")[0][1] == pytest.approx(models.CRATES_OPTIMUM, abs=1e-4)
+
+
+def test_without_a_solution_the_violations_are_shown_and_the_run_can_be_repeated(app, page, tmp_path):
+    id = app.start(*models.nl_files(tmp_path, models.NO_TWO_SQUARES), pipeline=BRANCH)
+    next(name for _, name, _ in app.events(id) if name == "nearest")
+    app.stop(id)
+    page.goto(f"/runs/{id}/")
+    page.get_by_role("tab", name="Solution").click()
+    expect(page.locator("#solution")).to_contain_text("the point that came nearest")
+    expect(page.locator("#solution tbody")).to_contain_text("violated by")
+    page.get_by_role("button", name="Run again").click()
+    expect(page.locator("#run")).not_to_have_attribute("data-id", id)
+
+
+def test_names_stay_text_on_pages_in_charts_and_in_the_self_contained_report(app, page, tmp_path):
+    markup = "<img src=x id=injected><b>bold</b></script>"
+    text = models.CRATES + f"m.x = pyo.Var([{markup!r}], bounds=(0, 1))\nm.c = pyo.Constraint(expr=sum(m.x[:]) >= 0.5)"
+    id = app.start(models.script(tmp_path, text), name=markup, pipeline=BRANCH)
+    app.wait(id, lambda run: run["incumbent_count"])
+    app.stop(id)
+
+    page.goto(f"/runs/{id}/")
+    page.get_by_role("tab", name="Solution").click()
+    expect(page.locator("h1")).to_have_text(markup)
+    expect(page.locator("#solution")).to_contain_text(markup)
+    assert page.locator("#injected").count() == 0
+
+    page.goto(f"/compare/?run={id}")
+    page.locator(".plot .point").first.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text(markup)
+
+    (tmp_path / "report.html").write_bytes(app.get(f"/api/runs/{id}/report.html").content)
+    page.context.set_offline(True)
+    page.goto((tmp_path / "report.html").as_uri())
+    eventually(lambda: points(page, "incumbent"))
+    expect(page.get_by_role("group", name="Solution")).to_contain_text(markup)
+    assert page.locator("#injected").count() == 0
