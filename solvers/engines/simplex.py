@@ -12,7 +12,7 @@ from solvers.model.arrays import Floats
 Basis: TypeAlias = Any
 Int32s: TypeAlias = NDArray[np.int32]
 
-_OPTIONS = {
+_OPTIONS: dict[str, str | float] = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",

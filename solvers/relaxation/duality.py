@@ -20,7 +20,7 @@ def dual_bound(sheet: Sheet, upper: Floats, site: Site, multipliers: Floats, red
     total = magnitude = 0.0
     for j in range(len(reduced)):
         scale[j] = abs(reduced[j])
-    for row in range(sheet.count[0]):
+    for row in range(sheet.length[0]):
         y = multipliers[row]
         side = sheet.lower[row] if y > 0 else upper[row]
         if y != 0 and math.isfinite(side):

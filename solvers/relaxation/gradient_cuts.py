@@ -45,7 +45,7 @@ def write_gradient_cuts(
 ) -> None:
     """Linearise where the nodes have `values`. `adjoint` is all zeros before and after."""
     for piece in range(len(pieces.first) - 1):
-        end, side, magnitude = sheet.first[sheet.count[0]], 0.0, 0.0
+        end, side, magnitude = sheet.first[sheet.length[0]], 0.0, 0.0
         for k in range(pieces.first[piece], pieces.first[piece + 1]):
             i, weight = pieces.node[k], pieces.weight[k]
             sheet.column[end], sheet.coefficient[end], adjoint[i] = i, weight, weight

@@ -19,7 +19,7 @@ MOST_ROWS = 6
 def write_envelopes(nodes: Nodes, integral: Mask, site: Site, sheet: Sheet) -> None:
     """A node's rows take the same places for every box, with blanks as needed, so that an LP's basis carries over."""
     for i in range(nodes.n, len(nodes.op)):
-        op, start = nodes.op[i], sheet.count[0]
+        op, start = nodes.op[i], sheet.length[0]
         if op == Op.SUM:
             continue
         if is_binary_operator(op):
@@ -92,7 +92,7 @@ def _write_binary(nodes: Nodes, i: int, site: Site, sheet: Sheet) -> None:
 def _write_mccormick(columns: tuple[int, int, int], site: Site, sheet: Sheet) -> None:
     """For `columns[0] = columns[1] * columns[2]`."""
     _, a, b = columns
-    start = sheet.count[0]
+    start = sheet.length[0]
     corners = (
         (1.0, site.lower[a], site.lower[b]),
         (1.0, site.upper[a], site.upper[b]),

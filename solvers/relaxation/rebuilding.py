@@ -28,7 +28,7 @@ class Images(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    count: Indices
+    length: Indices
     """One number: how many new nodes there are."""
     table: Indices
     """A hash table of the new nodes, -1 where free."""
@@ -43,7 +43,7 @@ def rebuild(old: Nodes, new: Nodes, images: Images, work: Workspace) -> int:
     """Fill in `new` and the images of all nodes, given those of the variables. No new sum has a sum as its child."""
     for i in range(old.n, len(old.op)):
         op, k = old.op[i], old.first[i]
-        if new.first[work.count[0]] + _edges_needed(old, new, images, i) > len(new.child):
+        if new.first[work.length[0]] + _edges_needed(old, new, images, i) > len(new.child):
             return FULL
         if op == Op.SUM:
             term = _sum(old, new, images, work, i)
@@ -80,7 +80,7 @@ def _hash(number: float) -> int:
 @kernel
 def _intern(new: Nodes, work: Workspace, op: int, constant: float, end: int) -> int:
     """The node with this operator and constant whose edges are those written after the last node's, up to `end`."""
-    count: int = work.count[0]
+    count: int = work.length[0]
     start = new.first[count]
     key = op + _hash(constant)
     for edge in range(start, end):
@@ -96,7 +96,7 @@ def _intern(new: Nodes, work: Workspace, op: int, constant: float, end: int) -> 
         if same:
             return known
         slot = (slot + 1) % len(work.table)
-    work.table[slot], work.count[0] = count, count + 1
+    work.table[slot], work.length[0] = count, count + 1
     new.op[count], new.constant[count], new.first[count + 1] = op, constant, end
     return count
 
@@ -119,7 +119,7 @@ def _append(new: Nodes, work: Workspace, node: int, weight: float, end: int) -> 
 @kernel
 def _close(new: Nodes, work: Workspace, end: int) -> int:
     """Drop the terms that have cancelled from the sum under construction."""
-    kept: int = new.first[work.count[0]]
+    kept: int = new.first[work.length[0]]
     for edge in range(kept, end):
         work.place[new.child[edge]] = -1
         if new.weight[edge] != 0:
@@ -130,7 +130,7 @@ def _close(new: Nodes, work: Workspace, end: int) -> int:
 
 @kernel
 def _sum(old: Nodes, new: Nodes, images: Images, work: Workspace, i: int) -> Term:
-    start = end = new.first[work.count[0]]
+    start = end = new.first[work.length[0]]
     constant = old.constant[i]
     for edge in range(old.first[i], old.first[i + 1]):
         shift, scale, node = _image(images, old.child[edge])
@@ -151,7 +151,7 @@ def _node(new: Nodes, work: Workspace, term: Term) -> int:
     shift, scale, node = term
     if shift == 0 and scale == 1:
         return node
-    end, gained = new.first[work.count[0]], 0.0
+    end, gained = new.first[work.length[0]], 0.0
     if scale != 0:
         end, gained = _append(new, work, node, scale, end)
     return _intern(new, work, SUM, shift + gained, _close(new, work, end))
@@ -159,7 +159,7 @@ def _node(new: Nodes, work: Workspace, term: Term) -> int:
 
 @kernel
 def _apply(new: Nodes, work: Workspace, op: int, constant: float, a: int, b: int) -> int:
-    k = new.first[work.count[0]]
+    k = new.first[work.length[0]]
     new.child[k], new.weight[k], new.child[k + 1], new.weight[k + 1] = a, 1.0, b, 1.0
     return _intern(new, work, op, constant, k + 2 if is_binary_operator(op) else k + 1)
 

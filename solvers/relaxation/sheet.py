@@ -17,9 +17,9 @@ LARGEST_SIDE = 1e14
 
 
 class Sheet(NamedTuple):
-    """Rows `coefficients @ z >= lower`, as many as `count[0]`."""
+    """Rows `coefficients @ z >= lower`, as many as `length[0]`."""
 
-    count: Indices
+    length: Indices
     first: NDArray[np.int32]
     column: NDArray[np.int32]
     coefficient: Floats
@@ -32,7 +32,7 @@ class Sheet(NamedTuple):
 
     def rows(self, width: int) -> Rows:
         """A copy of the rows that are not blank."""
-        count = self.count[0]
+        count = self.length[0]
         end, filled = self.first[count], np.flatnonzero(np.diff(self.first[: count + 1]))
         parts = (self.coefficient[:end].copy(), self.column[:end].copy(), np.append(self.first[filled], end))
         matrix = sparse.csr_array(parts, shape=(len(filled), width))
@@ -53,7 +53,7 @@ class Site(NamedTuple):
 @kernel
 def commit(sheet: Sheet, site: Site, end: int, side: float) -> None:
     """Keep the row whose entries were written after the last one's, up to `end`, if it is safe and wanted."""
-    start = kept = sheet.first[sheet.count[0]]
+    start = kept = sheet.first[sheet.length[0]]
     activity = magnitude = 0.0
     for k in range(start, end):
         a, j = sheet.coefficient[k], sheet.column[k]
@@ -68,9 +68,9 @@ def commit(sheet: Sheet, site: Site, end: int, side: float) -> None:
             side -= a * (site.upper[j] if a > 0 else site.lower[j])
     wanted = site.violation == -math.inf or side - activity > site.violation * (1 + 0.01 * magnitude)
     if wanted and kept > start and abs(side) <= LARGEST_SIDE:
-        sheet.lower[sheet.count[0]] = side - 1e-15 * abs(side)
-        sheet.count[0] += 1
-        sheet.first[sheet.count[0]] = kept
+        sheet.lower[sheet.length[0]] = side - 1e-15 * abs(side)
+        sheet.length[0] += 1
+        sheet.first[sheet.length[0]] = kept
 
 
 @kernel
@@ -78,7 +78,7 @@ def write(
     sheet: Sheet, site: Site, columns: tuple[int, int, int], row: tuple[float, float, float], side: float
 ) -> None:
     """A row over a node and its two children, which may be the same."""
-    k = sheet.first[sheet.count[0]]
+    k = sheet.first[sheet.length[0]]
     for place in range(3):
         sheet.column[k + place], sheet.coefficient[k + place] = columns[place], row[place]
     if columns[1] == columns[2]:
@@ -89,17 +89,17 @@ def write(
 @kernel
 def pad(sheet: Sheet, count: int) -> None:
     """Add blank rows until there are that many."""
-    while sheet.count[0] < count:
-        sheet.lower[sheet.count[0]] = -math.inf
-        sheet.first[sheet.count[0] + 1] = sheet.first[sheet.count[0]]
-        sheet.count[0] += 1
+    while sheet.length[0] < count:
+        sheet.lower[sheet.length[0]] = -math.inf
+        sheet.first[sheet.length[0] + 1] = sheet.first[sheet.length[0]]
+        sheet.length[0] += 1
 
 
 @kernel
 def drop_slack_rows(sheet: Sheet, start: int, z: Floats, dropped: NDArray[np.int32]) -> int:
     """Remove the rows from `start` on that are not tight at z. Lists their old places, and returns their number."""
     kept, begin, count = start, sheet.first[start], 0
-    for row in range(start, sheet.count[0]):
+    for row in range(start, sheet.length[0]):
         end, place = sheet.first[row + 1], sheet.first[kept]
         activity = magnitude = 0.0
         for k in range(begin, end):
@@ -115,5 +115,5 @@ def drop_slack_rows(sheet: Sheet, start: int, z: Floats, dropped: NDArray[np.int
             sheet.lower[kept], sheet.first[kept + 1] = sheet.lower[row], place
             kept += 1
         begin = end
-    sheet.count[0] = kept
+    sheet.length[0] = kept
     return count

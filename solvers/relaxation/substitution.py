@@ -105,7 +105,7 @@ def _rebuilt(problem: Problem, substitution: Substitution) -> tuple[Graph, Image
         if outcome == UNDEFINED:
             raise NoFeasiblePointError
         if outcome != FULL:
-            size, edges = work.count[0], first[work.count[0]]
+            size, edges = work.length[0], first[work.length[0]]
             return Graph(
                 n, op[:size], first[: size + 1], child[:edges], new.weight[:edges], new.constant[:size]
             ), images

@@ -116,7 +116,7 @@ class Bounder:
         return Box(self._domain.lower.copy(), self._domain.upper.copy(), verdict.objective)
 
     def _widths(self) -> Floats:
-        return (self._domain.upper - self._domain.lower)[self._arguments]
+        return np.asarray((self._domain.upper - self._domain.lower)[self._arguments])
 
     def _solved(self, parent: Box, budget: Budget, *, at_root: bool) -> Relaxed:
         """Solve the relaxation, and cut until its bound stalls."""

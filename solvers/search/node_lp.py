@@ -70,9 +70,9 @@ class NodeLp:
 
     def load(self, lower: Floats, upper: Floats, warm: WarmStart | None) -> None:
         self._lower, self._upper = lower.copy(), upper.copy()
-        self._sheet.count[0] = self._envelopes_start
+        self._sheet.length[0] = self._envelopes_start
         self.relaxation.write_envelopes(self._sheet, lower, upper)
-        self._cuts_start = int(self._sheet.count[0])
+        self._cuts_start = int(self._sheet.length[0])
         if warm:
             self._append(warm.cuts)
         self._simplex.load(self._search.problem.cost, lower, upper, self._rows(0), warm and warm.basis)
@@ -125,14 +125,14 @@ class NodeLp:
         sheet = self._sheet
         if not self._has_room(*self._cut_room):
             self._drop_slack_cuts(z)
-        start = int(sheet.count[0])
+        start = int(sheet.length[0])
         if self._has_room(*self._cut_room):
             self.relaxation.write_cuts(sheet, Site(self._lower, self._upper, z, _VIOLATION))
         if self._search.conflicts:
             self._append_conflicts(z)
-        if sheet.count[0] > start:
+        if sheet.length[0] > start:
             self._simplex.add_rows(self._rows(start))
-        return bool(sheet.count[0] > start)
+        return bool(sheet.length[0] > start)
 
     def _append_conflicts(self, z: Floats) -> None:
         conflicts = self._search.conflicts
@@ -146,7 +146,7 @@ class NodeLp:
 
     def limit_objective(self, value: float) -> None:
         """Add the row objective <= value, until the next `load`."""
-        problem, start = self._search.problem, int(self._sheet.count[0])
+        problem, start = self._search.problem, int(self._sheet.length[0])
         columns = np.flatnonzero(problem.cost).astype(np.int32)
         if value < math.inf and self._has_room(1, len(columns)):
             side = np.array([problem.offset - value])
@@ -159,7 +159,7 @@ class NodeLp:
         """The basis, and the cuts that are tight at its solution z."""
         if z is not None:
             self._drop_slack_cuts(z)
-        return WarmStart(self._simplex.basis(), RawRows(*(part.copy() for part in self._rows(self._cuts_start))))
+        return WarmStart(self._simplex.basis(), RawRows._make(part.copy() for part in self._rows(self._cuts_start)))
 
     def prices(self, multipliers: Floats, reduced: Floats) -> Floats:
         """For each node, what the bound would gain per unit by which its envelopes and bounds were tightened."""
@@ -172,21 +172,21 @@ class NodeLp:
             self._simplex.delete_rows(self._dropped[:count])
 
     def _has_room(self, rows: int, entries: int) -> bool:
-        sheet, count = self._sheet, self._sheet.count[0]
+        sheet, count = self._sheet, self._sheet.length[0]
         return bool(count + rows < len(sheet.lower) and sheet.first[count] + entries + 3 < len(sheet.column))
 
     def _rows(self, start: int) -> RawRows:
-        sheet, end = self._sheet, self._sheet.count[0]
+        sheet, end = self._sheet, self._sheet.length[0]
         entries = slice(sheet.first[start], sheet.first[end])
         first = sheet.first[start : end + 1] - sheet.first[start]
         sides = sheet.lower[start:end], self._row_upper[start:end]
         return RawRows(first, sheet.column[entries], sheet.coefficient[entries], *sides)
 
     def _append(self, rows: RawRows) -> None:
-        sheet, start = self._sheet, self._sheet.count[0]
+        sheet, start = self._sheet, self._sheet.length[0]
         end, place = start + len(rows.lower), sheet.first[start]
         entries = slice(place, place + len(rows.column))
-        sheet.first[start : end + 1], sheet.lower[start:end], sheet.count[0] = rows.first + place, rows.lower, end
+        sheet.first[start : end + 1], sheet.lower[start:end], sheet.length[0] = rows.first + place, rows.lower, end
         sheet.column[entries], sheet.coefficient[entries] = rows.column, rows.coefficient
 
 
