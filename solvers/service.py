@@ -1,6 +1,6 @@
 """All that the web app may use of the library. Importing it loads no solver and no Pyomo."""
 
-from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, prepare
+from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, ScriptRefusedError, prepare
 from solvers.formats.nl import read_problem
 from solvers.formats.results import (
     Improvement,
@@ -11,6 +11,8 @@ from solvers.formats.results import (
     read_solution,
     worst_violations,
 )
+from solvers.formats.script.confinement import readable_paths
+from solvers.formats.script.self_test import confinement_failure
 from solvers.model.check import TOLERANCE, Verdict, check
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem, Sense
@@ -64,6 +66,7 @@ __all__ = [
     "Problem",
     "Result",
     "ScriptLimits",
+    "ScriptRefusedError",
     "Sense",
     "SolverError",
     "Sparsity",
@@ -75,6 +78,7 @@ __all__ = [
     "catalog",
     "check",
     "command_line",
+    "confinement_failure",
     "event_from_json",
     "nearest_point",
     "prepare",
@@ -82,6 +86,7 @@ __all__ = [
     "primal_integral",
     "read_problem",
     "read_solution",
+    "readable_paths",
     "validate",
     "worst_violations",
 ]

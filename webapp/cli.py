@@ -1,6 +1,7 @@
-"""The `incumbent` command: the library's commands, and the two that need Django."""
+"""The `incumbent` command: the library's commands, and those that need Django."""
 
 import os
+from functools import partial
 from pathlib import Path
 
 import click
@@ -12,48 +13,70 @@ data_dir_option = click.option(
     type=click.Path(file_okay=False, path_type=Path),
     help="Where models, runs and the queue are kept.",
 )
-slots_option = click.option(
-    "--slots",
-    type=click.IntRange(min=1),
-    default=os.cpu_count() or 1,
-    show_default="one per core",
-    help="How many runs are solved at the same time.",
+unconfined_option = click.option(
+    "--unconfined-scripts",
+    is_flag=True,
+    help="Run uploaded scripts with all your rights, as is needed where they cannot be confined. Not with accounts.",
 )
+slots_option = partial(click.option, "--slots", default=os.cpu_count() or 1, show_default="one per core")
 
 
 @cli.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, help="0 takes any free port.")
 @data_dir_option
-@slots_option
+@slots_option(type=click.IntRange(min=0), help="How many solver processes run at the same time. 0 starts no worker.")
+@unconfined_option
 @click.option("--no-browser", is_flag=True, help="Do not open the app in a browser.")
-def serve(host: str, port: int, data_dir: Path | None, slots: int, no_browser: bool) -> None:
+def serve(host: str, port: int, data_dir: Path | None, slots: int, unconfined_scripts: bool, no_browser: bool) -> None:
     """Start the web app and a worker."""
-    _set_up_django(data_dir)
+    _set_up_django(data_dir, unconfined_scripts=unconfined_scripts)
     from webapp import server
 
-    server.serve(host, port, slots=slots, open_browser=not no_browser)
+    server.serve(host, port, slots=slots, open_browser=not no_browser, unconfined_scripts=unconfined_scripts)
 
 
 @cli.command()
 @data_dir_option
-@slots_option
-def worker(data_dir: Path | None, slots: int) -> None:
+@slots_option(type=click.IntRange(min=1), help="How many solver processes run at the same time.")
+@unconfined_option
+@click.option("--tied", is_flag=True, hidden=True, help="End when standard input closes.")
+def worker(data_dir: Path | None, slots: int, unconfined_scripts: bool, tied: bool) -> None:
     """Solve the runs that the web app has queued."""
-    _set_up_django(data_dir)
+    # Each slot keeps one connection, and must learn at once that the database is down, not after a pool's wait.
+    os.environ["INCUMBENT_DATABASE_POOL"] = "0"
+    _set_up_django(data_dir, unconfined_scripts=unconfined_scripts)
     from webapp.worker import process
 
-    process.work(slots)
+    process.work(slots, unconfined_scripts=unconfined_scripts, tied=tied)
 
 
-def _set_up_django(data_dir: Path | None) -> None:
+@cli.command(context_settings={"allow_interspersed_args": False})
+@data_dir_option
+@click.argument("command", nargs=-1, required=True, type=click.UNPROCESSED)
+def manage(data_dir: Path | None, command: tuple[str, ...]) -> None:
+    """Administer the web app: createsuperuser, adopt, backup, restore, prune, or any other command of Django's."""
+    _set_up_django(data_dir)
+    from django.core.management import execute_from_command_line
+
+    execute_from_command_line(["incumbent manage", *command])
+
+
+def _set_up_django(data_dir: Path | None, *, unconfined_scripts: bool = False) -> None:
     """Django is imported only here, so that the library's commands start without it."""
     import django
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
 
     if data_dir is not None:
         os.environ["INCUMBENT_DATA_DIR"] = str(data_dir.resolve())
     os.environ["DJANGO_SETTINGS_MODULE"] = "webapp.settings"
-    django.setup()
+    try:
+        django.setup()
+    except ImproperlyConfigured as error:
+        raise click.UsageError(str(error)) from error
+    if unconfined_scripts and settings.ACCOUNTS:
+        raise click.UsageError("--unconfined-scripts is only for loopback without accounts")
 
 
 def main() -> None:

@@ -1,73 +1,58 @@
 """`incumbent serve`: the web server, with a worker as its child."""
 
-import ipaddress
 import signal
 import socket
-import subprocess
-import sys
 import threading
 import webbrowser
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import nullcontext, suppress
 
 import click
 import uvicorn
-from django.core.management import call_command
+from django.conf import settings
 from django.urls import reverse
 
 from solvers import service
+from webapp import database
 from webapp.asgi import application
+from webapp.environment import is_loopback
+from webapp.worker.keeper import keeping_worker
 from webapp.worker.queue import declare_queue
 
-WORKER_GRACE = 10.0
 
-
-def serve(host: str, port: int, *, slots: int, open_browser: bool) -> None:
+def serve(host: str, port: int, *, slots: int, open_browser: bool, unconfined_scripts: bool) -> None:
     with _listen(host, port) as listener:
-        call_command("migrate", verbosity=0)
+        _migrate()
         declare_queue()
         # uvicorn raises the signal again after it has shut down, which must not skip stopping the worker.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        with suppress(KeyboardInterrupt), _worker(slots):
+        worker = keeping_worker(slots, unconfined_scripts=unconfined_scripts) if slots else nullcontext()
+        with suppress(KeyboardInterrupt), worker:
             # Listing the heuristics imports them, which the first visitor should not wait for.
             service.catalog()
             name = f"[{host}]" if ":" in host else host
             address = f"http://{name}:{listener.getsockname()[1]}{reverse('upload')}"
             click.echo(f"Incumbent is running at {address} (Ctrl-C stops it)")
-            if open_browser:
+            if open_browser and is_loopback(host):
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
             # Without a timeout, shutting down waits for ever for open event streams.
             config = uvicorn.Config(application, lifespan="off", log_config=None, timeout_graceful_shutdown=1)
             uvicorn.Server(config).run([listener])
 
 
+def _migrate() -> None:
+    try:
+        database.migrate()
+    except database.OUTAGE as error:
+        raise click.ClickException(f"the database is not available: {error}") from error
+
+
 def _listen(host: str, port: int) -> socket.socket:
-    if not _is_loopback(host):
-        raise click.UsageError(f"{host} is not a loopback address, and whoever reaches the app can run code with it")
+    if not is_loopback(host) and not settings.ACCOUNTS:
+        raise click.UsageError(
+            f"{host} is not a loopback address, so it needs accounts: "
+            "set INCUMBENT_ACCOUNTS=1, INCUMBENT_SECRET_KEY and INCUMBENT_HOSTS"
+        )
     try:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise click.ClickException(f"cannot listen on {host}:{port}: {error.strerror}. Try another --port.") from error
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
-
-
-@contextmanager
-def _worker(slots: int) -> Iterator[None]:
-    # In a session of its own, Ctrl-C does not reach its solver processes before it has stored their work.
-    command = [sys.executable, "-P", "-m", "webapp", "worker", "--slots", str(slots)]
-    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True)
-    try:
-        yield
-    finally:
-        process.terminate()
-        try:
-            process.wait(WORKER_GRACE)
-        except (subprocess.TimeoutExpired, KeyboardInterrupt):
-            process.kill()
-            process.wait()

@@ -1,8 +1,10 @@
 """Every route."""
 
-from django.urls import path
+from django.conf import settings
+from django.urls import include, path
 
 from webapp.api.root import api
+from webapp.ops import metrics, probes
 from webapp.pages import views
 
 urlpatterns = [
@@ -15,4 +17,11 @@ urlpatterns = [
     path("compare/", views.compare, name="compare"),
     path("api/docs", views.api_docs, name="api-docs"),
     path("api/", api.urls),
+    path("healthz", probes.health, name="health"),
+    path("readyz", probes.readiness, name="readiness"),
+    path("metrics", metrics.metrics, name="metrics"),
 ]
+if settings.ACCOUNTS:
+    urlpatterns.append(path("", include("webapp.accounts.urls")))
+
+handler500 = "webapp.refusals.server_error"

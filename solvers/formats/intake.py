@@ -19,9 +19,13 @@ from solvers.formats.script.process import run_script
 from solvers.model.errors import InputError
 from solvers.model.problem import Sense
 
-__all__ = ["ChoiceNeeded", "Prepared", "ScriptLimits", "prepare", "prepare_model"]
+__all__ = ["ChoiceNeeded", "Prepared", "ScriptLimits", "ScriptRefusedError", "prepare", "prepare_model"]
 
 _DEFAULT_LIMITS = ScriptLimits()
+
+
+class ScriptRefusedError(InputError):
+    """The model is a script, and the caller allows none."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ def prepare(
         if source.suffix.lower() != ".py":
             return _copy_nl(source, gathered, target, objective)
         if not scripts:
-            raise InputError("Pyomo scripts are not run here; write the model as an .nl file", file=source.name)
+            raise ScriptRefusedError("Pyomo scripts are not run here; write the model as an .nl file", file=source.name)
         with _choices_within(model and model.removesuffix(f":{model_name}") if model != model_name else None):
             output = run_script(
                 source,

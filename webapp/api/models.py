@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.files.storage import default_storage
+from django.db import transaction
 from django.db.models import Count, Max, Min
 from django.http import Http404, HttpRequest, HttpResponse
 from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
@@ -150,9 +151,10 @@ def download_file(request: HttpRequest, id: UUID, name: str) -> HttpResponse:
 
 @router.post("/models/{uuid:id}/runs", response={201: list[RunOut]})
 def launch_runs(request: HttpRequest, id: UUID, body: Batch) -> Status[list[Run]]:
-    """Queues a run for every pipeline with every seed. If one of them is invalid, none is queued."""
+    """Queues a run for every pipeline with every seed. If one of them is refused, none is queued."""
     model, runs = lookup.model(request, id), body.runs()
     for _, options in runs:
         service.validate(options)
     named = [(f"{model.name} · {label}"[:NAME_LENGTH], options) for label, options in runs]
-    return Status(201, [lifecycle.create_run(request, model, options, name=name) for name, options in named])
+    with transaction.atomic():
+        return Status(201, [lifecycle.create_run(request, model, options, name=name) for name, options in named])

@@ -8,6 +8,7 @@ from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Field, Header, Query, Router, Schema
 
 from solvers import service
+from webapp import database
 from webapp.api import stream
 from webapp.api.schemas import RunOut
 from webapp.runs import history, lookup, scores, solutions
@@ -56,7 +57,7 @@ async def stream_events(
     The events are `state`, `incumbent`, `nearest`, `bound`, `heuristic_started`, `heuristic_ended`, `vns`, `dive`,
     `log` and `finished`.
     """
-    run = await stream.query(lambda: lookup.run(request, id))
+    run = await database.query(lambda: lookup.run(request, id))
     events = stream.server_sent_events(run.id, after if last_event_id is None else last_event_id)
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
     return StreamingHttpResponse(events, content_type="text/event-stream", headers=headers)

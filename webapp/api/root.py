@@ -7,6 +7,7 @@ from ninja import NinjaAPI
 from ninja.errors import ValidationError
 
 from solvers import service
+from webapp.accounts.limits import LimitError
 from webapp.api import models, pipelines, progress, runs, solutions
 from webapp.runs.solutions import NotReadyError
 
@@ -18,6 +19,11 @@ for module in (runs, progress, solutions, models, pipelines):
 @api.exception_handler(service.InputError)
 def _refused(request: HttpRequest, error: service.InputError) -> HttpResponse:
     return api.create_response(request, {"detail": str(error)}, status=400)
+
+
+@api.exception_handler(LimitError)
+def _over_limit(request: HttpRequest, error: LimitError) -> HttpResponse:
+    return api.create_response(request, {"detail": str(error)}, status=error.status)
 
 
 @api.exception_handler(Http404)

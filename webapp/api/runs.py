@@ -13,7 +13,7 @@ from webapp.api.paging import Page, Paging
 from webapp.api.schemas import MAX_WORKERS, OptionalName, Rename, RunOut, Settings
 from webapp.api.transfer import ModelForm
 from webapp.runs import lifecycle, lookup
-from webapp.runs.models import Run
+from webapp.runs.models import Run, StoredModel
 
 router = Router(tags=["Runs"])
 
@@ -26,6 +26,13 @@ class RunForm(ModelForm):
     seed: int = 0
     workers: int = Field(1, le=MAX_WORKERS)
     settings: str = Field("{}", description='Parameters as a JSON object, such as `{"recipe.kmax": 30}`.')
+
+    def stored_model(self, request: HttpRequest, *, has_files: bool) -> StoredModel | None:
+        if self.model_id is None:
+            return self.stored_example(request) if self.example and not has_files else None
+        if has_files or self.example:
+            raise service.InputError("send either a new model or the id of a stored one, not both")
+        return lookup.model(request, self.model_id)
 
     def options(self) -> service.Options:
         try:
@@ -75,10 +82,7 @@ def create_run(
     """
     options = form.options()
     service.validate(options)
-    if form.model_id is not None:
-        if files or form.example:
-            raise service.InputError("send either a new model or the id of a stored one, not both")
-        model = lookup.model(request, form.model_id)
+    if model := form.stored_model(request, has_files=bool(files)):
         return Status(201, lifecycle.create_run(request, model, options, name=form.name, start=start))
     model = form.create_model(request, files or [])
     try:

@@ -10,6 +10,7 @@ from pydantic import StringConstraints
 
 from solvers import service
 from webapp.runs.models import NAME_LENGTH, Run
+from webapp.worker import schedule
 
 _PRINTABLE = r"^[^\x00-\x1f]*$"
 Name = Annotated[
@@ -59,7 +60,7 @@ class RunOut(Schema):
     error: str | None
     seconds: float = Field(description="How much of the time limit has been used.")
     stop_requested: bool
-    queue_place: int | None = Field(description="1 for the run that starts next.")
+    queue_place: int | None = Field(description="1 for the run that starts next. With several users, an estimate.")
     incumbent_count: int
     pipeline: str
     time_limit: float
@@ -83,7 +84,7 @@ class RunOut(Schema):
     def resolve_queue_place(run: Run) -> int | None:
         if run.state != Run.State.QUEUED:
             return None
-        return Run.objects.filter(state=Run.State.QUEUED, created__lt=run.created).count() + 1
+        return schedule.place_in_queue(run)
 
     @staticmethod
     def resolve_start(run: Run) -> str | None:

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from ninja import Field, Query, Router, Schema
 
+from webapp import database
 from webapp.api import stream
 from webapp.api.paging import Page, Paging
 from webapp.api.transfer import attachment
@@ -99,7 +100,7 @@ def download_csv(request: HttpRequest, id: UUID, incumbent: int | None = None) -
 @router.get("/runs/{uuid:id}/events.jsonl")
 async def download_events(request: HttpRequest, id: UUID) -> StreamingHttpResponse:
     """Every event of the search so far, one JSON object a line."""
-    run = await stream.query(lambda: lookup.run(request, id))
+    run = await database.query(lambda: lookup.run(request, id))
     headers = {"Content-Disposition": 'attachment; filename="events.jsonl"'}
     return StreamingHttpResponse(stream.json_lines(run.id), content_type="application/jsonl", headers=headers)
 

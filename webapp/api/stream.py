@@ -2,17 +2,16 @@
 
 import asyncio
 import json
-from collections.abc import AsyncIterator, Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import AsyncIterator
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
-from typing import TypeVar
 from uuid import UUID
 
-from asgiref.sync import sync_to_async
-from django.db import Error, connection
+from django.db import Error
 
+from webapp.database import patient_query, query
+from webapp.ops.metrics import STREAMS
 from webapp.runs.history import Message
 from webapp.runs.models import Event, Point, Run
 
@@ -20,23 +19,10 @@ POLL_INTERVAL = 0.08
 KEEP_ALIVE_INTERVAL = 15.0
 BATCH = 2000
 
-T = TypeVar("T")
+Batch = tuple[bool, list[tuple[int, Message]]]
+"""Whether the run is active, and some of its events with their numbers."""
 
-# By default each request has its own thread, and so each open stream would hold a database connection.
-_executor = ThreadPoolExecutor(max_workers=4, thread_name_prefix="stream")
-
-
-async def query(function: Callable[[], T]) -> T:
-    """Calls a function that uses the database, on one of a few shared connections."""
-
-    def call() -> T:
-        try:
-            return function()
-        except Error:
-            connection.close()
-            raise
-
-    return await sync_to_async(call, thread_sensitive=False, executor=_executor)()
+_reading: dict[tuple[UUID, int], asyncio.Task[Batch]] = {}
 
 
 class _Watch:
@@ -79,6 +65,12 @@ _watch = _Watch()
 
 
 async def server_sent_events(run_id: UUID, after: int) -> AsyncIterator[str]:
+    with STREAMS.track_inprogress():
+        async for chunk in _messages(run_id, after):
+            yield chunk
+
+
+async def _messages(run_id: UUID, after: int) -> AsyncIterator[str]:
     yield "retry: 1000\n\n"
     while True:
         active, batch = await _read(run_id, after)
@@ -108,16 +100,23 @@ async def json_lines(run_id: UUID) -> AsyncIterator[str]:
 
 def _line_with_values(run_id: UUID, data: Message) -> str:
     """Of the least-violating points only the last is kept, so the others have no line."""
+    data = dict(data)
     number = data.pop("number", Point.NEAREST)
     point = Point.objects.filter(run_id=run_id, number=number, seconds=data["seconds"]).first()
     return "" if point is None else json.dumps(data | {"values": point.values.tolist()}) + "\n"
 
 
-async def _read(run_id: UUID, after: int) -> tuple[bool, list[tuple[int, Message]]]:
-    def read() -> tuple[bool, list[tuple[int, Message]]]:
+async def _read(run_id: UUID, after: int) -> Batch:
+    """Streams that are at the same place share one query. They wait for an outage to end."""
+
+    def read() -> Batch:
         # In this order: a run that had ended before its events were read has no more to come.
         active = Run.objects.filter(id=run_id, state__in=Run.ACTIVE).exists()
         events = Event.objects.filter(run_id=run_id, number__gt=after).order_by("number")
         return active, list(events.values_list("number", "data")[:BATCH])
 
-    return await query(read)
+    place = (run_id, after)
+    if place not in _reading:
+        _reading[place] = asyncio.create_task(patient_query(read))
+        _reading[place].add_done_callback(lambda _: _reading.pop(place))
+    return await asyncio.shield(_reading[place])

@@ -24,7 +24,8 @@ def runs(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def run(request: HttpRequest, id: UUID) -> HttpResponse:
-    return render(request, "run.html", {"section": "runs", "run": lookup.run(request, id)})
+    context = {"section": "runs", "run": lookup.run(request, id)}
+    return render(request, "run.html", context | {"read_only": not lookup.runs(request).filter(id=id).exists()})
 
 
 @require_safe

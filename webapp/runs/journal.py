@@ -3,9 +3,11 @@
 Each function expects to be called inside `locked`, which is what keeps the events' numbers free of gaps.
 """
 
+import json
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
@@ -14,6 +16,8 @@ from django.utils import timezone
 
 from solvers import service
 from webapp.runs.models import Event, Point, Run
+
+_PROVEN = ("optimal", "infeasible", "unbounded")
 
 
 @contextmanager
@@ -32,18 +36,23 @@ def record(run: Run, events: Iterable[service.Event]) -> None:
 
 
 def change_state(run: Run, state: Run.State, error: str = "") -> None:
-    run.state, run.error = state, error
-    if state != Run.State.RUNNING:
-        run.token = None
+    """However many workers and attempts a search had, its stream gets one `finished`, here."""
+    if state in (Run.State.FINISHED, Run.State.STOPPED) and (run.state == Run.State.RUNNING or run.seconds):
+        result = {"status": run.status, "objective": run.objective, "bound": run.bound}
+        _append(run, [{"event": "finished", "seconds": run.seconds, "worker": 0} | result])
+    run.state, run.error = state, str(_storable(error))
     if not run.active:
         run.ended = timezone.now()
+        run.jobs.all().delete()
     _append(run, [{"event": "state", "seconds": run.seconds, "state": state.value}])
 
 
 def _absorb(run: Run, event: service.Event) -> dict[str, Any] | None:
     """Applies the event to the run and returns its message, or None if the run already knew better."""
+    # The workers' clocks differ a little, but in the stream time never runs back.
     run.seconds = max(run.seconds, event.seconds)
-    message = {key: _finite(value) for key, value in event.to_json().items() if key != "values"}
+    event = replace(event, seconds=run.seconds)
+    message = {key: _storable(value) for key, value in event.to_json().items() if key != "values"}
     match event:
         case service.Incumbent():
             if not run.model.is_better(event.objective, than=run.objective):
@@ -51,27 +60,42 @@ def _absorb(run: Run, event: service.Event) -> dict[str, Any] | None:
             _store_incumbent(run, event)
             message["number"] = run.incumbent_count
         case service.Nearest():
-            _store_nearest(run, event)
+            if not _store_nearest(run, event):
+                return None
         case service.Bound():
-            if not math.isfinite(event.bound) or not _tightens(run, event.bound):
+            if not _tightens(run, event.bound):
                 return None
             run.bound = event.bound
         case service.Finished():
-            if event.status != "no_solution":
-                run.status = event.status
-            if event.bound is not None and math.isfinite(event.bound):
-                run.bound = event.bound
+            _conclude(run, event)
+            return None
     return message
 
 
+def _conclude(run: Run, event: service.Finished) -> None:
+    """One worker's proof holds for all. A checked solution outweighs a proof of infeasibility, though."""
+    if event.status in (("optimal", "unbounded") if run.incumbent_count else ("infeasible", "unbounded")):
+        run.status = event.status
+    run.closing = run.closing or run.status in _PROVEN or event.seconds >= run.time_limit
+    if event.bound is not None and _tightens(run, event.bound):
+        run.bound = event.bound
+    if run.status in ("infeasible", "unbounded"):
+        run.bound = None
+    elif run.objective is not None and run.model.is_better(run.objective, than=run.bound) and run.bound is not None:
+        # A solution may use the feasibility tolerance to pass the bound by a hair.
+        run.bound = run.objective
+
+
 def _tightens(run: Run, bound: float) -> bool:
-    return run.bound is None or run.model.is_better(run.bound, than=bound)
+    return math.isfinite(bound) and (run.bound is None or run.model.is_better(run.bound, than=bound))
 
 
 def _store_incumbent(run: Run, event: service.Incumbent) -> None:
     run.incumbent_count += 1
-    run.objective, run.status = event.objective, "feasible"
-    run.points.create(
+    run.objective = event.objective
+    if run.status in ("no_solution", "infeasible"):
+        run.status = "feasible"
+    point = run.points.create(
         number=run.incumbent_count,
         seconds=event.seconds,
         objective=event.objective,
@@ -79,22 +103,29 @@ def _store_incumbent(run: Run, event: service.Incumbent) -> None:
         max_violation=event.max_violation,
         packed=Point.pack(event.values),
     )
+    run.size += len(point.packed)
 
 
-def _store_nearest(run: Run, event: service.Nearest) -> None:
+def _store_nearest(run: Run, event: service.Nearest) -> bool:
     stored = run.points.filter(number=Point.NEAREST)
-    if not stored.filter(max_violation__lte=event.max_violation).exists():
-        stored.delete()
-        packed = Point.pack(event.values)
-        run.points.create(number=Point.NEAREST, seconds=event.seconds, max_violation=event.max_violation, packed=packed)
+    if run.incumbent_count or stored.filter(max_violation__lte=event.max_violation).exists():
+        return False
+    replaced, _ = stored.delete()
+    packed = Point.pack(event.values)
+    run.points.create(number=Point.NEAREST, seconds=event.seconds, max_violation=event.max_violation, packed=packed)
+    run.size += 0 if replaced else len(packed)
+    return True
 
 
 def _append(run: Run, messages: list[dict[str, Any]]) -> None:
     numbered = enumerate(messages, start=run.event_count + 1)
     Event.objects.bulk_create(Event(run=run, number=number, data=message) for number, message in numbered)
     run.event_count += len(messages)
+    run.size += sum(len(json.dumps(message)) for message in messages)
 
 
-def _finite(value: object) -> object:
-    """JSON has no infinity."""
+def _storable(value: object) -> object:
+    """JSON has no infinity, and PostgreSQL's text no null character."""
+    if isinstance(value, str):
+        return value.replace("\0", "")
     return None if isinstance(value, float) and not math.isfinite(value) else value

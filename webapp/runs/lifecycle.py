@@ -4,17 +4,22 @@ import re
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 from django.core.files import File
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
+from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from solvers import service
+from webapp import database
+from webapp.accounts import access, limits
 from webapp.runs import journal, preparation, solutions, storage
-from webapp.runs.models import NAME_LENGTH, Run, SavedPipeline, StoredModel
+from webapp.runs.models import NAME_LENGTH, Job, Run, SavedPipeline, StoredModel
 from webapp.worker import queue
 
 READ_AT_ONCE = 500_000
@@ -32,14 +37,19 @@ def create_model(
     if repeated := [name for name in names if names.count(name) > 1]:
         raise service.InputError("two files have this name", file=repeated[0])
     size = sum(file.size for file in files)
-    model = StoredModel(name=name or _model_name(names), files=names, size=size, selection=selection)
+    model = StoredModel(
+        owner=access.owner(request), name=name or _model_name(names), files=names, size=size, selection=selection
+    )
     with _deleted_on_failure(model.folder):
         for file_name, file in zip(names, files, strict=True):
             default_storage.save(f"{model.upload_folder}/{file_name}", file)
         if size <= READ_AT_ONCE and {PurePosixPath(name).suffix for name in names} <= _NL_SUFFIXES:
-            for field, value in preparation.prepare_into(f"{model.folder}/prepared", model).items():
+            read = partial(service.prepare, scripts=False)
+            for field, value in preparation.prepare_into(f"{model.folder}/prepared", model, read).items():
                 setattr(model, field, value)
-        model.save()
+        with transaction.atomic():
+            limits.admit(request, size=model.size + model.prepared_size)
+            model.save()
     return model
 
 
@@ -51,8 +61,9 @@ def answer_question(model: StoredModel, choice: str) -> None:
         raise service.InputError(f"choose one of {', '.join(model.question['choices'])}, not {choice!r}")
     model.selection[model.question["kind"]] = choice
     model.state, model.error, model.question = StoredModel.State.PENDING, "", None
-    model.save(update_fields=["selection", "state", "error", "question"])
-    queue.request_prepare(model.id)
+    with transaction.atomic():
+        model.save(update_fields=["selection", "state", "error", "question"])
+        queue.request_prepare(model.id)
 
 
 def create_run(
@@ -72,9 +83,13 @@ def create_run(
     with _deleted_on_failure(run.folder):
         if start is not None:
             run.start = default_storage.save(f"{run.folder}/{_file_name(start)}", start)
+            run.size = start.size
             _check_start(run)
-        run.save()
-    queue.request_solve(run.id)
+        with transaction.atomic():
+            limits.admit(request, size=run.size, runs=[options])
+            run.save()
+            Job.objects.bulk_create(Job(model=model, run=run, number=number) for number in range(run.workers))
+    transaction.on_commit(partial(queue.wake, run.workers))
     return run
 
 
@@ -103,19 +118,29 @@ def stop_run(run_id: uuid.UUID) -> None:
 def delete_run(run: Run) -> None:
     """A worker that is solving the run notices that it is gone, and stops."""
     folder = run.folder
-    run.delete()
+    with transaction.atomic():
+        _lock(Run.objects.filter(id=run.id))
+        run.delete()
     storage.delete_folder(folder)
 
 
 def delete_model(model: StoredModel) -> None:
     folder = model.folder
-    model.delete()
+    with transaction.atomic():
+        _lock(model.runs.all())
+        model.delete()
     storage.delete_folder(folder)
 
 
 def save_pipeline(request: HttpRequest, name: str, options: service.Options) -> SavedPipeline:
     service.validate(options)
-    return SavedPipeline.objects.create(name=name, pipeline=options.pipeline, settings=options.settings)
+    owner = access.owner(request)
+    return SavedPipeline.objects.create(owner=owner, name=name, pipeline=options.pipeline, settings=options.settings)
+
+
+def _lock(runs: QuerySet[Run]) -> None:
+    """Keeps workers from adding events to runs whose events are being deleted."""
+    list(runs.select_for_update().values_list("id"))
 
 
 def _check_start(run: Run) -> None:
@@ -141,6 +166,9 @@ def _model_name(names: list[str]) -> str:
 def _deleted_on_failure(folder: str) -> Iterator[None]:
     try:
         yield
+    except database.OUTAGE:
+        # The commit may have succeeded although its answer was lost. If not, `prune` deletes the files.
+        raise
     except BaseException:
         storage.delete_folder(folder)
         raise

@@ -6,21 +6,27 @@ from uuid import UUID
 from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest
 
+from webapp.accounts import access
 from webapp.runs.models import Run, SavedPipeline, StoredModel
 
 M = TypeVar("M", bound=Model)
 
 
 def models(request: HttpRequest) -> QuerySet[StoredModel]:
-    return StoredModel.objects.defer("inspection")
+    return StoredModel.objects.filter(access.owned(request)).defer("inspection")
 
 
 def runs(request: HttpRequest) -> QuerySet[Run]:
-    return Run.objects.select_related("model").defer("model__inspection", "model__output")
+    return _all_runs().filter(access.owned(request, "model__owner"))
+
+
+def readable_runs(request: HttpRequest, id: UUID) -> QuerySet[Run]:
+    """The run if it is the sender's, or if it was shared with them and the request changes nothing."""
+    return (_all_runs() if access.reads_shared_run(request, id) else runs(request)).filter(id=id)
 
 
 def pipelines(request: HttpRequest) -> QuerySet[SavedPipeline]:
-    return SavedPipeline.objects.all()
+    return SavedPipeline.objects.filter(access.owned(request))
 
 
 def model(request: HttpRequest, id: UUID) -> StoredModel:
@@ -28,11 +34,15 @@ def model(request: HttpRequest, id: UUID) -> StoredModel:
 
 
 def run(request: HttpRequest, id: UUID) -> Run:
-    return _one(runs(request), id, "run")
+    return _one(readable_runs(request, id), id, "run")
 
 
 def pipeline(request: HttpRequest, id: UUID) -> SavedPipeline:
     return _one(pipelines(request), id, "pipeline")
+
+
+def _all_runs() -> QuerySet[Run]:
+    return Run.objects.select_related("model").defer("model__inspection", "model__output")
 
 
 def _one(visible: QuerySet[M], id: UUID, noun: str) -> M:

@@ -5,11 +5,12 @@ import zlib
 from collections.abc import Sequence
 
 import numpy as np
+from django.contrib.auth.models import User
 from django.db import models
 from django.urls import reverse
 from numpy.typing import NDArray
 
-from solvers.service import Options
+from solvers.service import Incumbent, Options
 
 FORMAT = 1
 """The version of what is stored for a model or a run: its files, its events and its values."""
@@ -27,6 +28,7 @@ class StoredModel(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     format = models.PositiveSmallIntegerField(default=FORMAT)
+    owner = models.ForeignKey(User, null=True, on_delete=models.CASCADE, help_text="Also of its runs.")
     name = models.CharField(max_length=NAME_LENGTH)
     created = models.DateTimeField(auto_now_add=True)
     files = models.JSONField(default=list, help_text="The names of the uploaded files.")
@@ -38,6 +40,7 @@ class StoredModel(models.Model):
     question = models.JSONField(null=True, help_text="The kind and the choices of a selection that is missing.")
     output = models.TextField(blank=True, help_text="What the script printed.")
     prepared = models.TextField(blank=True, help_text="The name in the storage of the normalised .nl file.")
+    prepared_size = models.BigIntegerField(default=0, help_text="Of that file and those beside it, in bytes.")
     sense = models.CharField(max_length=3, blank=True)
     inspection = models.JSONField(null=True, help_text="Computed when it is first asked for.")
 
@@ -97,10 +100,9 @@ class Run(models.Model):
     ended = models.DateTimeField(null=True)
     event_count = models.BigIntegerField(default=0)
     incumbent_count = models.IntegerField(default=0)
+    size = models.BigIntegerField(default=0, help_text="Of its start, its events and its points, in bytes.")
 
-    token = models.UUIDField(null=True, help_text="Of the claim. Only its holder may write to a running run.")
-    heartbeat = models.DateTimeField(null=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
+    closing = models.BooleanField(default=False, help_text="A worker has a proof or has used up the time.")
     stop_requested = models.BooleanField(default=False)
 
     class Meta:
@@ -129,6 +131,37 @@ class Run(models.Model):
             workers=self.workers,
             settings=self.settings,
         )
+
+
+class Job(models.Model):
+    """What waits for a worker's slot or holds one: one of a run's workers, or with no run the reading of a model."""
+
+    model = models.ForeignKey(StoredModel, on_delete=models.CASCADE, related_name="jobs")
+    run = models.ForeignKey(Run, null=True, on_delete=models.CASCADE, related_name="jobs")
+    number = models.PositiveSmallIntegerField(default=0, help_text="Selects the strategy and the seed.")
+    losses = models.PositiveSmallIntegerField(default=0, help_text="How often it was lost with its worker.")
+
+    token = models.UUIDField(null=True, help_text="Of the claim, or null while it waits. Only its holder may write.")
+    worker = models.TextField(blank=True)
+    heartbeat = models.DateTimeField(null=True)
+    seconds = models.FloatField(default=0.0, help_text="Its clock at the last heartbeat.")
+    written = models.BigIntegerField(default=0, help_text="How many of the claim's events have been stored.")
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["model"], condition=models.Q(run=None), name="one_reading"),)
+
+    @property
+    def log_fields(self) -> dict[str, object]:
+        return {"model": self.model_id, "run": self.run_id, "number": self.number, "worker": self.worker}
+
+
+class Worker(models.Model):
+    """An `incumbent worker` process, for the metrics."""
+
+    name = models.TextField(primary_key=True)
+    slots = models.PositiveIntegerField()
+    confinement_works = models.BooleanField(null=True)
+    seen = models.DateTimeField()
 
 
 class Event(models.Model):
@@ -167,6 +200,16 @@ class Point(models.Model):
     def values(self) -> NDArray[np.float64]:
         return np.frombuffer(zlib.decompress(self.packed), dtype="<f8").astype(np.float64)
 
+    def as_incumbent(self) -> Incumbent:
+        assert self.objective is not None
+        return Incumbent(
+            seconds=self.seconds,
+            objective=self.objective,
+            heuristic=self.heuristic,
+            max_violation=self.max_violation,
+            values=self.values.tolist(),
+        )
+
 
 class Digest(models.Model):
     """A run's first `event_count` events, thinned for the charts. It can be rebuilt from the events at any time."""
@@ -180,6 +223,7 @@ class SavedPipeline(models.Model):
     """Stages and parameters, kept under a name."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    owner = models.ForeignKey(User, null=True, on_delete=models.CASCADE)
     name = models.CharField(max_length=NAME_LENGTH)
     pipeline = models.TextField()
     settings = models.JSONField(default=dict)

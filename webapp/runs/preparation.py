@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -9,8 +10,11 @@ from solvers import service
 from webapp.runs import storage
 from webapp.runs.models import StoredModel
 
+Prepare = Callable[..., service.Prepared]
+"""`service.prepare`, with the caller's decision on scripts."""
 
-def ensure_prepared(model: StoredModel, should_stop: Callable[[], bool]) -> StoredModel:
+
+def ensure_prepared(model: StoredModel, prepare: Prepare, should_stop: Callable[[], bool]) -> StoredModel:
     """The model as ready or failed, or still pending if its script was stopped.
 
     If several workers prepare it at once, all go on with the first result.
@@ -19,7 +23,7 @@ def ensure_prepared(model: StoredModel, should_stop: Callable[[], bool]) -> Stor
         return model
     folder = f"{model.folder}/prepared/{uuid.uuid4().hex}"
     try:
-        outcome = prepare_into(folder, model, should_stop)
+        outcome = prepare_into(folder, model, partial(prepare, should_stop=should_stop))
     except service.ChoiceNeeded as error:
         question = {"kind": error.kind, "choices": list(error.choices)}
         outcome = {"state": StoredModel.State.FAILED, "error": str(error), "question": question}
@@ -33,15 +37,16 @@ def ensure_prepared(model: StoredModel, should_stop: Callable[[], bool]) -> Stor
     return StoredModel.objects.get(id=model.id)
 
 
-def prepare_into(folder: str, model: StoredModel, should_stop: Callable[[], bool] = lambda: False) -> dict[str, object]:
+def prepare_into(folder: str, model: StoredModel, prepare: Prepare) -> dict[str, object]:
     """Stores the .nl file in the folder, and returns the fields that make the model ready."""
     with storage.local_folder(model.upload_folder) as uploads, TemporaryDirectory(prefix="incumbent-") as scratch:
         files = [uploads / name for name in model.files]
-        prepared = service.prepare(files, Path(scratch), should_stop=should_stop, **model.selection)
-        storage.save_folder(Path(scratch), folder)
+        prepared = prepare(files, Path(scratch), **model.selection)
+        size = storage.save_folder(Path(scratch), folder)
         return {
             "state": StoredModel.State.READY,
             "prepared": f"{folder}/{prepared.path.relative_to(scratch).as_posix()}",
+            "prepared_size": size,
             "output": _storable(prepared.output),
             "sense": prepared.sense,
         }

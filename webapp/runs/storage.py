@@ -1,27 +1,48 @@
 """Moves files between Django's storage, which may be remote, and the local folders that the library reads."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
+from typing import IO, Any
 
 from django.core.files import File
 from django.core.files.storage import FileSystemStorage, default_storage
 
 
-def save_folder(local: Path, folder: str) -> None:
-    for path in local.rglob("*"):
-        if path.is_file() and not path.is_symlink():
-            with path.open("rb") as content:
-                default_storage.save(f"{folder}/{path.relative_to(local).as_posix()}", File(content))
+class DurableFiles(FileSystemStorage):
+    """A file is on the disk before the row that names it is, so a power cut cannot leave a model without its files."""
+
+    def save(self, name: str | None, content: "IO[Any] | File[Any]", max_length: int | None = None) -> str:
+        saved = super().save(name, content, max_length)
+        for each in (PurePosixPath(saved), *PurePosixPath(saved).parents):
+            descriptor = os.open(self.path(str(each)), os.O_RDONLY)
+            try:
+                os.fsync(descriptor)
+            finally:
+                os.close(descriptor)
+        return saved
+
+
+def save_folder(local: Path, folder: str) -> int:
+    """Gives the number of bytes stored."""
+    paths = [path for path in local.rglob("*") if path.is_file() and not path.is_symlink()]
+    for path in paths:
+        with path.open("rb") as content:
+            default_storage.save(f"{folder}/{path.relative_to(local).as_posix()}", File(content))
+    return sum(path.stat().st_size for path in paths)
 
 
 @contextmanager
 def local_folder(folder: str) -> Iterator[Path]:
     """A temporary copy of a stored folder."""
+    names = list(files_under(folder))
+    if not names:
+        raise FileNotFoundError(f"the storage has no {folder}: do all machines have the same INCUMBENT_FILES?")
     with TemporaryDirectory(prefix="incumbent-") as copy:
-        for name in _files_under(folder):
+        for name in names:
             target = Path(copy, PurePosixPath(name).relative_to(folder))
             target.parent.mkdir(parents=True, exist_ok=True)
             with default_storage.open(name) as source, target.open("wb") as sink:
@@ -42,12 +63,23 @@ def delete_folder(folder: str) -> None:
         with suppress(FileNotFoundError):
             shutil.rmtree(default_storage.path(folder))
     else:
-        for name in list(_files_under(folder)):
+        for name in list(files_under(folder)):
             default_storage.delete(name)
 
 
-def _files_under(folder: str) -> Iterator[str]:
-    folders, files = default_storage.listdir(folder)
+def folders_in(folder: str) -> list[str]:
+    return [f"{folder}/{name}" for name in _listing(folder)[0]]
+
+
+def files_under(folder: str) -> Iterator[str]:
+    folders, files = _listing(folder)
     yield from (f"{folder}/{name}" for name in files)
     for name in folders:
-        yield from _files_under(f"{folder}/{name}")
+        yield from files_under(f"{folder}/{name}")
+
+
+def _listing(folder: str) -> tuple[list[str], list[str]]:
+    try:
+        return default_storage.listdir(folder)
+    except FileNotFoundError:
+        return [], []

@@ -1,75 +1,120 @@
-"""A worker's exclusive right to a run."""
+"""A worker's exclusive right to a job."""
 
+import logging
 import time
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Self
+from collections.abc import Callable
 
-from django.utils import timezone
+from django.conf import settings
+from django.db.models.functions import Now
 
 from solvers import service
+from webapp import database
 from webapp.runs import history, journal
-from webapp.runs.models import Run
+from webapp.runs.models import Job, Run
+from webapp.worker import jobs
 
 WRITE_INTERVAL = 0.09
-HEARTBEAT_INTERVAL = 0.5
+POLL_INTERVAL = 0.25
+_TRUSTED_SHARE_OF_LEASE = 0.75
+
+logger = logging.getLogger(__name__)
 
 
 class Claim:
-    """Stores a run's events in batches, beats its heart, and notices when it was stopped, deleted or taken over."""
+    """Stores a job's events in batches, and hears of its run's other workers and of being stopped or taken over.
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-        self.lost = False
-        self._token = run.token
+    While the database is down the events wait here, and the search goes on for as long as the lease is safe.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.run = job.run
+        self._revoked = False
         self._pending: list[service.Event] = []
-        self._written_at = time.monotonic()
-        self._digested = run.event_count
+        self._written = 0
+        self._synced_at = self._renewed_at = time.monotonic()
+        self._clock: tuple[float, float] | None = None
+        self._digested = job.run.event_count if job.run else 0
+        self._heard: tuple[int, float | None] = (0, None)
 
-    @classmethod
-    def take(cls, run_id: uuid.UUID) -> Self | None:
-        """None if the run is not waiting, as when its message arrives twice."""
-        with journal.locked(run_id, state=Run.State.QUEUED) as run:
-            if run is None:
-                return None
-            run.token, run.heartbeat = uuid.uuid4(), timezone.now()
-            run.attempts += 1
-            journal.change_state(run, Run.State.RUNNING)
-        return cls(run)
+    @property
+    def lost(self) -> bool:
+        """It stops trusting the lease before anyone else may take the job, so that the job never runs twice."""
+        return self._revoked or time.monotonic() - self._renewed_at > _TRUSTED_SHARE_OF_LEASE * settings.LEASE_SECONDS
+
+    def renew(self) -> None:
+        """Called from another thread, because this job's own may be busy with a large file."""
+        now = time.monotonic()
+        seconds = self._clock[0] + now - self._clock[1] if self._clock else self.job.seconds
+        if Job.objects.filter(id=self.job.id, token=self.job.token).update(heartbeat=Now(), seconds=seconds):
+            self._renewed_at = now
+        else:
+            self._revoked = True
 
     def observe(self, event: service.Event) -> None:
         self._pending.append(event)
+        if event.seconds > 0:
+            self._clock = (event.seconds, time.monotonic())
         if isinstance(event, service.Incumbent):
-            self._write()
+            self._sync()
 
     def should_stop(self) -> bool:
-        if time.monotonic() - self._written_at >= (WRITE_INTERVAL if self._pending else HEARTBEAT_INTERVAL):
-            self._write()
-        return self.lost or self.run.stop_requested
+        if time.monotonic() - self._synced_at >= (WRITE_INTERVAL if self._pending else POLL_INTERVAL):
+            self._sync()
+        return self.lost or (self.run is not None and (self.run.stop_requested or self.run.closing))
 
-    def release(self, state: Run.State, error: str = "") -> None:
-        with self._held() as run:
-            if run is not None:
-                journal.change_state(run, Run.State.STOPPED if run.stop_requested else state, error)
+    def inbox(self) -> list[service.Event]:
+        """The run's best solution and bound, if they are new. The supervisor ignores what is no better."""
+        run = self.run
+        if run is None or self._heard == (run.incumbent_count, run.bound):
+            return []
+        news: list[service.Event] = [] if run.bound is None else [service.Bound(seconds=run.seconds, bound=run.bound)]
+        if run.incumbent_count > self._heard[0]:
+            try:
+                news += [point.as_incumbent() for point in run.points.filter(number=run.incumbent_count)]
+            except database.OUTAGE:
+                database.release()
+                return []
+        self._heard = (run.incumbent_count, run.bound)
+        return news
 
-    def _write(self) -> None:
-        with self._held() as run:
-            if run is not None:
-                run.heartbeat = timezone.now()
-        if self.run.event_count - self._digested >= history.BACKLOG:
-            self._digested = history.read(self.run).event_count
+    def release(self, end: Callable[[Job], None]) -> bool:
+        """Stores what is left and ends the job. False if the database is down."""
+        try:
+            self._write(end)
+        except database.OUTAGE:
+            database.release()
+            return False
+        return True
 
-    @contextmanager
-    def _held(self) -> Iterator[Run | None]:
-        """The locked run with the pending events recorded, or None if the claim is lost."""
-        with journal.locked(self.run.id, token=self._token) as run:
-            if run is None:
-                self.lost = True
-            else:
-                run.model = self.run.model
-                journal.record(run, self._pending)
-                self.run = run
-            yield run
-        self._pending = []
-        self._written_at = time.monotonic()
+    def _sync(self) -> None:
+        try:
+            if self._pending:
+                self._write()
+            elif self.run is not None:
+                self._adopt(Run.objects.filter(id=self.run.id, jobs__token=self.job.token).first())
+            if self.run is not None and self.run.event_count - self._digested >= history.BACKLOG:
+                self._digested = history.read(self.run).event_count
+        except database.OUTAGE as error:
+            logger.debug("%d events wait for the database: %s", len(self._pending), error, extra=self.job.log_fields)
+            database.release()
+        self._synced_at = time.monotonic()
+
+    def _write(self, then: Callable[[Job], None] = lambda job: None) -> None:
+        total = self._written + len(self._pending)
+        with jobs.locked(self.job.id, self.job.run_id, token=self.job.token) as job:
+            if job is not None:
+                if job.run is not None:
+                    job.run.model = self.job.model
+                    # A commit can succeed although its answer is lost with the connection.
+                    journal.record(job.run, self._pending[job.written - self._written :])
+                    Job.objects.filter(id=job.id).update(written=total)
+                then(job)
+        self._pending, self._written = [], total
+        self._adopt(job.run if job else None)
+
+    def _adopt(self, run: Run | None) -> None:
+        if run is None:
+            self._revoked = True
+        else:
+            self.run = run

@@ -1,43 +1,45 @@
 """`incumbent worker`: a Celery worker whose threads each supervise one solver process."""
 
 import logging
-from uuid import UUID
+import os
+import signal
+import sys
+import threading
 
 from celery import signals
-from django.db import connections
+from django.conf import settings
 
 from solvers import service
-from webapp.runs import preparation
-from webapp.runs.models import Run, StoredModel
-from webapp.worker import queue
+from webapp.worker import caretaker, queue
 from webapp.worker.runner import Runner
+from webapp.worker.scripts import ScriptPolicy
+
+GRACE_SECONDS = 10.0
+"""For putting its runs back into the queue, before a worker that should stop is killed."""
 
 
-def work(slots: int) -> None:
-    supervisor = service.Supervisor()
-    runner = Runner(supervisor)
+def work(slots: int, *, unconfined_scripts: bool, tied: bool) -> None:
+    if tied:
+        threading.Thread(target=_end_with_parent, daemon=True).start()
+    with service.Supervisor(memory_limit=settings.SOLVER_MEMORY) as supervisor:
+        runner = Runner(caretaker.worker_name(), supervisor, ScriptPolicy(unconfined=unconfined_scripts))
 
-    @queue.app.task(name=queue.SOLVE)
-    def solve(run_id: str) -> None:
-        runner.solve(UUID(run_id))
+        @queue.app.task(name=queue.WORK)
+        def take_jobs() -> None:
+            runner.work()
 
-    @queue.app.task(name=queue.PREPARE)
-    def prepare(model_id: str) -> None:
-        for model in StoredModel.objects.filter(id=model_id):
-            preparation.ensure_prepared(model, runner.shutting_down.is_set)
-
-    signals.task_postrun.connect(lambda **_: connections.close_all(), weak=False)
-    signals.worker_shutting_down.connect(lambda **_: runner.shutting_down.set(), weak=False)
-    try:
-        _request_waiting_work()
-        queue.app.Worker(pool_cls="threads", concurrency=slots, quiet=True, loglevel=logging.WARNING).start()
-    finally:
-        supervisor.close()
+        signals.setup_logging.connect(lambda **_: None, weak=False)
+        signals.worker_shutting_down.connect(lambda **_: runner.shutting_down.set(), weak=False)
+        queue.declare_queue()
+        with caretaker.taking_care(runner, slots):
+            try:
+                queue.app.Worker(pool_cls="threads", concurrency=slots, quiet=True, loglevel=logging.WARNING).start()
+            finally:
+                runner.shutting_down.set()
 
 
-def _request_waiting_work() -> None:
-    """A worker that stopped may have taken messages with it. Sending one twice does no harm."""
-    for run in Run.objects.filter(state=Run.State.QUEUED).order_by("created"):
-        queue.request_solve(run.id)
-    for model in StoredModel.objects.filter(state=StoredModel.State.PENDING):
-        queue.request_prepare(model.id)
+def _end_with_parent() -> None:
+    """The parent holds the other end of standard input, which closes however the parent ends."""
+    os.read(sys.stdin.fileno(), 1)
+    os.kill(os.getpid(), signal.SIGTERM)
+    signal.alarm(int(GRACE_SECONDS))

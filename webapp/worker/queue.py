@@ -1,37 +1,72 @@
-"""The Celery app, and the messages that wake a worker. A message carries only an id; the rest is in the database."""
+"""The Celery app, and the one message that wakes a worker.
 
+The message says nothing. What there is to do is in the database, so one that is lost or doubled does no harm.
+"""
+
+import logging
+import sqlite3
+from contextlib import closing, suppress
 from uuid import UUID
 
 from celery import Celery
 from django.conf import settings
+from django.db import transaction
+from kombu.exceptions import KombuError
 from kombu.transport import sqlalchemy
+from sqlalchemy.exc import SQLAlchemyError
 
-SOLVE = "incumbent.solve"
-PREPARE = "incumbent.prepare"
+from webapp.runs.models import Job
+
+WORK = "incumbent.work"
+
+_REDIS_OPTIONS = {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 5, "socket_keepalive": True}
+_FAILURES = (KombuError, SQLAlchemyError, OSError)
+
+logger = logging.getLogger(__name__)
 
 # As a transport option, this would be handed to SQLAlchemy, which rejects it.
 sqlalchemy.Transport.polling_interval = 0.1
 
-app = Celery("incumbent", broker=settings.BROKER_URL)
+app = Celery("incumbent", broker=settings.BROKER_URL or f"sqla+sqlite:///{settings.EMBEDDED_BROKER}")
 app.conf.update(
     task_default_queue="incumbent",
     task_ignore_result=True,
+    task_publish_retry=False,
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_prefetch_multiplier=1,
     broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_transport_options=_REDIS_OPTIONS if settings.BROKER_URL else {},
 )
 
 
-def declare_queue() -> None:
-    """Call this before starting several processes: on SQLite, their simultaneous first use of the queue fails."""
+def declare_queue() -> bool:
+    """False if the broker is down. On SQLite, a simultaneous first use of the queue fails, so call this before."""
     with app.connection_for_write() as connection:
-        app.amqp.queues[app.conf.task_default_queue].bind(connection.default_channel).declare()
+        try:
+            app.amqp.queues[app.conf.task_default_queue].bind(connection.default_channel).declare()
+        except (*_FAILURES, *connection.connection_errors):
+            return False
+    return True
 
 
-def request_solve(run_id: UUID) -> None:
-    app.send_task(SOLVE, [str(run_id)])
+def wake(slots: int = 1) -> None:
+    """If the broker is down, the workers' caretakers send the message once it is back."""
+    try:
+        for _ in range(slots):
+            app.send_task(WORK)
+    except _FAILURES as error:
+        logger.warning("The broker took no message: %s", error)
 
 
 def request_prepare(model_id: UUID) -> None:
-    app.send_task(PREPARE, [str(model_id)])
+    Job.objects.get_or_create(model_id=model_id, run=None)
+    transaction.on_commit(wake)
+
+
+def forget_delivered() -> None:
+    """The embedded broker only marks a message that it has delivered."""
+    if not settings.BROKER_URL:
+        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(settings.EMBEDDED_BROKER)) as broker, broker:
+            broker.execute("DELETE FROM kombu_message WHERE NOT visible")

@@ -1,55 +1,116 @@
-"""Takes one run from the queue to its end."""
+"""Takes jobs from the queue to their end."""
 
+import logging
 import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from uuid import UUID
+
+from django.db.models import Max
 
 from solvers import service
+from webapp import database
+from webapp.refusals import is_disk_full
 from webapp.runs import preparation, storage
-from webapp.runs.models import Run, StoredModel
+from webapp.runs.models import Job, Run, StoredModel
+from webapp.worker import jobs, queue, schedule
 from webapp.worker.claim import Claim
+from webapp.worker.scripts import ScriptPolicy
+
+_PAUSE_AFTER_FAULT = 5.0
+_RETRY_INTERVAL = 0.5
+
+logger = logging.getLogger(__name__)
 
 
 class Runner:
-    def __init__(self, supervisor: service.Supervisor) -> None:
+    def __init__(self, name: str, supervisor: service.Supervisor, scripts: ScriptPolicy) -> None:
+        self.name = name
         self.supervisor = supervisor
+        self.scripts = scripts
+        self.claims: set[Claim] = set()
         self.shutting_down = threading.Event()
 
-    def solve(self, run_id: UUID) -> None:
-        claim = None if self.shutting_down.is_set() else Claim.take(run_id)
-        if claim is None:
-            return
+    def work(self) -> None:
+        """Uses this thread until no job is waiting."""
         try:
-            claim.release(self._search(claim))
-        except (service.InputError, service.SolverError) as error:
-            claim.release(Run.State.FAILED, str(error))
-        except Exception:
-            claim.release(Run.State.FAILED, "The worker met an unexpected error. Its log has the details.")
-            raise
+            while not self.shutting_down.is_set() and (job := schedule.take(self.name)):
+                self._see_through(Claim(job))
+        except database.OUTAGE as error:
+            logger.warning("No job can be taken: %s", error)
+        finally:
+            database.release()
 
-    def _search(self, claim: Claim) -> Run.State:
-        run = claim.run
+    def _see_through(self, claim: Claim) -> None:
+        logger.info("Job taken", extra=claim.job.log_fields)
+        self.claims.add(claim)
+        try:
+            end = self._attempt(claim)
+            while not claim.release(end) and not self.shutting_down.wait(_RETRY_INTERVAL):
+                pass
+        finally:
+            self.claims.discard(claim)
+        logger.info("Job left", extra=claim.job.log_fields)
+
+    def _attempt(self, claim: Claim) -> Callable[[Job], None]:
+        """Does the job, and gives the way in which it ends."""
         interrupted = False
 
         def should_stop() -> bool:
             nonlocal interrupted
-            interrupted = self.shutting_down.is_set()
-            return claim.should_stop() or interrupted
+            stopped = claim.should_stop()
+            interrupted = interrupted or claim.lost or self.shutting_down.is_set()
+            return stopped or interrupted
 
-        model = claim.run.model = preparation.ensure_prepared(run.model, should_stop)
-        if model.state == StoredModel.State.FAILED:
-            raise service.InputError(model.error)
-        if model.state == StoredModel.State.READY:
-            with storage.local_file(model.prepared) as path:
-                start = _start(run, path)
-                self.supervisor.run(
-                    path, run.options, claim.observe, start=start, elapsed=run.seconds, should_stop=should_stop
-                )
-        return Run.State.QUEUED if interrupted else Run.State.FINISHED
+        try:
+            self._do(claim, should_stop)
+        except (service.InputError, service.SolverError) as error:
+            return partial(jobs.complete, error=str(error))
+        except StoredModel.DoesNotExist:
+            return jobs.complete
+        except database.OUTAGE:
+            database.release()
+            self.shutting_down.wait(_RETRY_INTERVAL)
+            return partial(jobs.lose, cause="the database was not available")
+        except Exception as error:
+            # Whatever it was, the job must not stay taken. A storage that is down or full may soon be back.
+            logger.exception("A job met an unexpected error", extra=claim.job.log_fields)
+            self.shutting_down.wait(_PAUSE_AFTER_FAULT)
+            cause = "the disk was full" if is_disk_full(error) else "its worker met an error, which is in its log"
+            return partial(jobs.lose, cause=cause)
+        return jobs.put_back if interrupted else jobs.complete
+
+    def _do(self, claim: Claim, should_stop: Callable[[], bool]) -> None:
+        job, run = claim.job, claim.run
+        if job.model.state == StoredModel.State.PENDING:
+            job.model = preparation.ensure_prepared(job.model, partial(self.scripts.prepare, job.model), should_stop)
+            queue.wake(run.workers - 1 if run else 0)
+        if run is None or job.model.state == StoredModel.State.PENDING:
+            return
+        if job.model.state == StoredModel.State.FAILED:
+            raise service.InputError(job.model.error)
+        with storage.local_file(job.model.prepared) as path:
+            self.supervisor.run(
+                path,
+                replace(run.options, workers=1),
+                claim.observe,
+                start=_start(run, path),
+                elapsed=_elapsed(run),
+                first_worker=job.number,
+                should_stop=should_stop,
+                inbox=claim.inbox,
+            )
+
+
+def _elapsed(run: Run) -> float:
+    """The clocks of the run's other workers go on while they have nothing to report."""
+    others = run.jobs.exclude(token=None).aggregate(seconds=Max("seconds", default=0.0))["seconds"]
+    return max(run.seconds, min(float(others), run.time_limit))
 
 
 def _start(run: Run, model_path: Path) -> list[float] | None:
-    """An interrupted run resumes from its own best solution."""
+    """A worker that resumes or joins a run starts from its best solution."""
     if best := run.points.filter(number__gt=0).order_by("number").last():
         return list(best.values)
     if not run.start:

@@ -25,7 +25,7 @@ export function incumbentsTable(root, feed, { browse, continueFrom }) {
       h(
         "td.links",
         button("Browse", each, () => browse("variables", each.number)),
-        button("Continue", each, () => continueFrom(each.number)),
+        h("span.owner-only", button("Continue", each, () => continueFrom(each.number))),
         each.number > 1 && button("Changes", each, () => browse("changes", each.number)),
       ),
     );

@@ -1,0 +1,102 @@
+"""One zip file with the database's rows and the stored files. It is the same for every database and storage."""
+
+import io
+import json
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import NamedTemporaryFile, TemporaryDirectory
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+from django.contrib.auth.models import User
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.db.migrations.loader import MigrationLoader
+
+from webapp import database
+from webapp.runs import storage
+from webapp.runs.models import SavedPipeline, StoredModel
+
+FORMAT = 1
+_MANIFEST, _ROWS, _FILES = "manifest.json", "rows.jsonl", "files/"
+_APPS = ("auth", "runs", "accounts")
+_REBUILT = ["auth.Permission", "runs.Digest", "runs.Worker"]
+
+
+def write(target: Path) -> None:
+    """The app may go on running. The target appears only when it is complete, and only its owner can read it."""
+    with TemporaryDirectory(dir=target.parent) as folder, NamedTemporaryFile(dir=folder, delete=False) as partial:
+        with ZipFile(partial, "w", ZIP_DEFLATED) as archive:
+            manifest = {"format": FORMAT, "version": version("incumbent"), "schema": _schema()}
+            archive.writestr(_MANIFEST, json.dumps(manifest))
+            # Before the rows for models that are deleted meanwhile, and after them for those that are added.
+            _add_new_files(archive)
+            with _snapshot(), io.TextIOWrapper(archive.open(_ROWS, "w", force_zip64=True), "utf-8") as rows:
+                call_command("dumpdata", *_APPS, exclude=_REBUILT, format="jsonl", natural_foreign=True, stdout=rows)
+            _add_new_files(archive)
+        partial.flush()
+        os.fsync(partial.fileno())
+        Path(partial.name).replace(target)
+
+
+def restore(source: Path) -> None:
+    try:
+        with ZipFile(source) as archive, TemporaryDirectory(prefix="incumbent-") as scratch:
+            _check(archive)
+            database.migrate()
+            if any(table.objects.exists() for table in (StoredModel, SavedPipeline, User)):
+                raise CommandError("the database is not empty. Restore into a new one.")
+            # The rows come last and in one transaction, so a restore that fails can simply be repeated.
+            for name in archive.namelist():
+                if name.startswith(_FILES):
+                    default_storage.delete(name.removeprefix(_FILES))
+                    with archive.open(name) as content:
+                        default_storage.save(name.removeprefix(_FILES), File(content))
+            if archive.getinfo(_ROWS).file_size:
+                call_command("loaddata", archive.extract(_ROWS, scratch), verbosity=0)
+    except BadZipFile as error:
+        raise CommandError(f"{source} is not a whole backup: {error}") from error
+
+
+def _check(archive: ZipFile) -> None:
+    if not {_MANIFEST, _ROWS} <= set(archive.namelist()):
+        raise BadZipFile("its manifest or its rows are missing")
+    manifest = json.loads(archive.read(_MANIFEST))
+    if (manifest["format"], manifest["schema"]) != (FORMAT, _schema()):
+        raise CommandError(f"restore this backup with Incumbent {manifest['version']}, which made it, and then upgrade")
+
+
+def _schema() -> list[str]:
+    return sorted(f"{app}.{name}" for app, name in MigrationLoader(None).graph.leaf_nodes() if app in _APPS)
+
+
+def _add_new_files(archive: ZipFile) -> None:
+    added = set(archive.namelist())
+    for name in storage.files_under("models"):
+        if _FILES + name not in added:
+            with (
+                suppress(FileNotFoundError),
+                default_storage.open(name) as content,
+                archive.open(_FILES + name, "w", force_zip64=True) as copy,
+            ):
+                shutil.copyfileobj(content, copy)
+
+
+@contextmanager
+def _snapshot() -> Iterator[None]:
+    """Not `transaction.atomic`, which on SQLite would keep every writer waiting."""
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("BEGIN ISOLATION LEVEL REPEATABLE READ")
+            cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+        else:
+            cursor.execute("BEGIN DEFERRED")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")

@@ -1,0 +1,98 @@
+"""How a job that was taken ends: done, put back, or lost with its worker. Call these inside `locked`."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from uuid import UUID
+
+from django.db import transaction
+
+from solvers import service
+from webapp.runs import history, journal
+from webapp.runs.models import Job, Run, StoredModel
+
+MAX_ATTEMPTS = 3
+
+logger = logging.getLogger(__name__)
+
+
+@contextmanager
+def locked(job_id: int, run_id: UUID | None, **conditions: object) -> Iterator[Job | None]:
+    """The job, if it meets the conditions. Its run is locked first, and saved on leaving."""
+    with transaction.atomic(), journal.locked(run_id) if run_id else nullcontext() as run:
+        job = Job.objects.select_for_update().filter(id=job_id, **conditions).first()
+        if job is not None:
+            job.run = run
+        yield job
+
+
+def complete(job: Job, error: str = "") -> None:
+    """The run's workers that have not begun by now never will, and the run ends with the last of the others."""
+    job.delete()
+    if run := job.run:
+        run.jobs.filter(token=None).delete()
+        if error and run.jobs.exists():
+            _warn(run, job, f"This worker has left the search: {error}")
+        _settle(run, error)
+    elif error:
+        pending = StoredModel.objects.filter(id=job.model_id, state=StoredModel.State.PENDING)
+        pending.update(state=StoredModel.State.FAILED, error=error)
+
+
+def put_back(job: Job) -> None:
+    if job.run and job.run.closing:
+        complete(job)
+        return
+    job.token, job.worker, job.heartbeat = None, "", None
+    job.save()
+    if job.run:
+        _settle(job.run)
+
+
+def lose(job: Job, cause: str) -> None:
+    """Like `put_back`, but it counts: a job that kills its workers must not go round them for ever."""
+    job.losses += 1
+    logger.warning("A job was interrupted: %s", cause, extra=job.log_fields)
+    if job.run:
+        job.run.seconds = max(job.run.seconds, min(job.seconds, job.run.time_limit))
+        _end_open_turns(job.run, job)
+    if job.losses >= MAX_ATTEMPTS:
+        complete(job, f"It was interrupted {job.losses} times and is not tried again. The last time, {cause}.")
+        return
+    if job.run:
+        _warn(job.run, job, f"Interrupted, because {cause}. The search resumes from the best solution.")
+    put_back(job)
+
+
+def _settle(run: Run, error: str = "") -> None:
+    if run.jobs.exclude(token=None).exists():
+        return
+    if run.stop_requested:
+        journal.change_state(run, Run.State.STOPPED)
+    elif run.jobs.exists():
+        journal.change_state(run, Run.State.QUEUED)
+    elif error and not run.closing:
+        journal.change_state(run, Run.State.FAILED, error)
+    else:
+        journal.change_state(run, Run.State.FINISHED)
+
+
+def _warn(run: Run, job: Job, message: str) -> None:
+    journal.record(run, [service.Log(seconds=run.seconds, worker=job.number, message=message, level="warning")])
+
+
+def _end_open_turns(run: Run, job: Job) -> None:
+    ends = [
+        service.HeuristicEnded(
+            seconds=run.seconds,
+            worker=job.number,
+            heuristic=turn["heuristic"],
+            began=turn["seconds"],
+            outcome="interrupted",
+            solutions=0,
+            improvements=0,
+        )
+        for turn in history.open_turns(history.read(run).events)
+        if turn["worker"] == job.number
+    ]
+    journal.record(run, ends)
