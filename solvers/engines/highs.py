@@ -46,6 +46,13 @@ class LinearProgram:
     def width(self) -> int:
         return len(self.cost)
 
+    @property
+    def is_well_scaled(self) -> bool:
+        """Whether HiGHS's bounds on it can be believed. Beyond these ranges it has called feasible MILPs infeasible."""
+        entries = np.abs(self.rows.matrix.data[self.rows.matrix.data != 0])
+        sides = np.abs(np.concatenate([self.lower, self.upper, self.rows.lower, self.rows.upper]))
+        return bool(((entries >= 1e-8) & (entries <= 1e6)).all() and (sides[sides < np.inf] <= 1e9).all())
+
     def with_rows(self, *rows: Rows) -> "LinearProgram":
         return replace(self, rows=Rows.stack([self.rows, *rows], self.width))
 
@@ -80,6 +87,7 @@ class LinearResult:
     x: Floats | None = None
     objective: float = np.inf
     bound: float = -np.inf
+    """Of a MILP: given only if the program is well scaled, and so, unlike the status, fit for a proof."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +127,7 @@ def solve_milp(
     highs.run()
     if watcher.error:
         raise watcher.error
-    return milp_result(highs, limits.cutoff)
+    return milp_result(highs, program, limits.cutoff)
 
 
 def set_limits(highs: Any, limits: MilpLimits) -> None:
@@ -245,12 +253,13 @@ def _lp_result(highs: Any) -> LinearResult:
     return LinearResult(status, np.array(highs.getSolution().col_value), objective, objective)
 
 
-def milp_result(highs: Any, cutoff: float) -> LinearResult:
+def milp_result(highs: Any, program: LinearProgram, cutoff: float) -> LinearResult:
     status, info = _status(highs), highs.getInfo()
-    if status is LinearStatus.INFEASIBLE:
-        return LinearResult(status, bound=cutoff)
+    reached = {LinearStatus.INFEASIBLE: np.inf} | dict.fromkeys(
+        (LinearStatus.OPTIMAL, LinearStatus.LIMIT), info.mip_dual_bound
+    )
     # Nodes above the cutoff were pruned unexplored, so a bound beyond it is not proven.
-    bound = min(info.mip_dual_bound, cutoff) if status in (LinearStatus.OPTIMAL, LinearStatus.LIMIT) else -np.inf
+    bound = min(reached.get(status, -np.inf), cutoff) if program.is_well_scaled else -np.inf
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return LinearResult(status, bound=bound)
     return LinearResult(status, np.array(highs.getSolution().col_value), info.objective_function_value, bound)

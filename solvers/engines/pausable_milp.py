@@ -26,7 +26,8 @@ class PausableMilp:
     """
 
     def __init__(self, program: LinearProgram, limits: MilpLimits) -> None:
-        self._highs, self._cutoff = load(program), limits.cutoff
+        self._highs, self._program, self._cutoff = load(program), program, limits.cutoff
+        self._believed = program.is_well_scaled
         self._go, self._waiting = threading.Semaphore(0), threading.Semaphore(0)
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._pause_at = self._earliest_pause = 0.0
@@ -72,7 +73,7 @@ class PausableMilp:
     def _run(self) -> None:
         try:
             self._highs.run()
-            self.result = milp_result(self._highs, self._cutoff)
+            self.result = milp_result(self._highs, self._program, self._cutoff)
             self.bound = self.result.bound
         finally:
             self.result = self.result or LinearResult(LinearStatus.FAILED)
@@ -89,7 +90,7 @@ class PausableMilp:
 
     def _on_poll(self, event: Any) -> None:
         if not self._cancelled and time.monotonic() >= self._pause_at:
-            self.bound = min(event.data_out.mip_dual_bound, self._cutoff)
+            self.bound = min(event.data_out.mip_dual_bound, self._cutoff) if self._believed else -np.inf
             self._waiting.release()
             self._go.acquire()
         if self._cancelled:

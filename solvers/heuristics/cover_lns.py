@@ -39,14 +39,15 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         return last | looped
 
     def explore(centre: Solution, region: Region, seconds: float) -> Finishing:
+        cutoff = centre.objective - 1e-5 * abs(centre.objective)
         region = region.fixing(next_cover(region.lower == region.upper), centre.x)
-        if (program := outer.program(region, search.cutoff)) is None:
+        if (program := outer.program(region, cutoff)) is None:
             return True
         program = program.with_rows(outer.touching(centre.x))
-        finished, found = quick_milp(search, program, budget.part(seconds), search.cutoff)
+        finished, found = quick_milp(search, program, budget.part(seconds), cutoff)
         if found:
             yield
             polish(search, found[-1], budget)
         return finished
 
-    yield from large_neighbourhood_search(search, params, explore)
+    yield from large_neighbourhood_search(search, budget, params, explore)

@@ -20,13 +20,16 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
 
     def explore(centre: Solution, region: Region, seconds: float) -> Finishing:
         """A neighbourhood is too small if its relaxation cannot beat the incumbent, and too large if a dive cannot."""
-        start = centre.x + rng.choice([0.0, 0.3]) * (random_point(search, region) - centre.x) * search.problem.integer
+        before, start = (
+            search.incumbent,
+            centre.x + rng.choice([0.0, 0.3]) * (random_point(search, region) - centre.x) * search.problem.integer,
+        )
         root = solve_nlp(search, region, start, budget.part(structure.step_seconds), warm=True, iterations=200)
         if not root.feasible or root.objective >= search.cutoff:
             return root.feasible
         yield
         rule = (upwards, nearest, randomly)[rng.integers(3)]
         yield from dive(search, region, root, budget.part(3 * seconds), rule, rng.uniform(0.1, 0.5))
-        return search.incumbent is not centre or rng.random() < 0.4
+        return search.incumbent is not before or rng.random() < 0.4
 
-    yield from large_neighbourhood_search(search, params, explore)
+    yield from large_neighbourhood_search(search, budget, params, explore)

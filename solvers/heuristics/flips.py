@@ -24,7 +24,8 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     if not search.shared(Structure).integers:
         raise DoesNotApplyError("there are no integer variables")
     integers, rng = np.flatnonzero(search.problem.integer), search.rng
-    while centre := search.incumbent:
+    while search.incumbent:
+        centre = search.shared(Vicinity).centre(search.incumbent)
         # Variables off their lower bound are the few that a solution consists of, so they are tried as often as the rest.
         active = integers[centre.x[integers] > search.problem.lower[integers]]
         first = rng.choice(active if len(active) and rng.random() < 0.5 else integers)

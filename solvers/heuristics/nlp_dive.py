@@ -24,7 +24,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     if not structure.integers:
         raise DoesNotApplyError("there are no integer variables")
     for attempt in count():
-        root = relaxed_optimum(search, budget.part(structure.step_seconds))
+        root = relaxed_optimum(search, budget.part(1.5 * structure.step_seconds))
         if attempt > 1 and root.feasible and not structure.is_tight and search.rng.random() < 0.5:
             other = solve_nlp(search, whole, random_point(search), budget.part(structure.step_seconds))
             root = other if other.feasible else root

@@ -4,7 +4,7 @@ On a convex problem this is Duran and Grossmann's method. On others it goes on w
 """
 
 from collections.abc import Generator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from solvers.engines.highs import LinearProgram, LinearResult, LinearStatus, MilpLimits
 from solvers.engines.pausable_milp import PausableMilp
@@ -37,33 +37,40 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     if not structure.integers:
         raise DoesNotApplyError("there are no integer variables")
     yield from tighten_root(search, budget)
-    allowance, last_bound = params.restart, -float("inf")
+    allowance, last = params.restart, -float("inf")
     while program := outer.program(everywhere(search), search.cutoff):
         cuts = outer.cuts_made
         result = yield from _master(search, expanded(search, program, structure.loose_nodes), budget, allowance)
         if result is None:
             allowance *= 2
             continue
-        stalled = not structure.is_tight and result.bound - last_bound < 1e-3 * abs(result.bound)
+        stalled = not structure.is_tight and result.objective - last < 1e-3 * abs(result.objective)
         if result.x is None or outer.cuts_made == cuts or stalled:
             yield from _enumerate(search, budget)
             return
-        last_bound = result.bound
+        last = result.objective
     search.prove_bound(search.cutoff)
 
 
 def _master(
-    search: Search, program: LinearProgram, budget: Budget, allowance: float
+    search: Search, program: LinearProgram, budget: Budget, allowance: float, *, presolve: bool = True
 ) -> Generator[None, None, LinearResult | None]:
     """None if it was given up after its allowance, because it lacks new cuts or has been unlucky so far."""
     outer, structure, patience = search.shared(Convexification), search.shared(Structure), budget.part(allowance)
     limits = MilpLimits(
-        seconds=search.clock.remaining, cutoff=search.cutoff, gap=5e-5, hasty=allowance < _PATIENT, seed=search.seed()
+        seconds=search.clock.remaining,
+        cutoff=search.cutoff,
+        gap=5e-5,
+        presolve=presolve,
+        hasty=allowance < _PATIENT,
+        seed=search.seed(),
     )
+    hope = budget.part(4 * allowance)
     cuts, offered, polishing = outer.cuts_made, search.incumbent, 0.0
     with PausableMilp(program, limits) as milp:
         while milp.result is None:
-            if patience.exhausted and (not search.incumbent or (outer.cuts_made > cuts and structure.is_tight)):
+            outdated = patience.exhausted and outer.cuts_made > cuts and structure.is_tight
+            if outdated or (hope.exhausted and not search.incumbent):
                 return None
             if search.incumbent and search.incumbent is not offered and program.width == search.problem.graph.size:
                 offered = search.incumbent
@@ -77,13 +84,9 @@ def _master(
                 search.prove_bound(milp.bound)
                 yield
     result = milp.result
-    if result.status is LinearStatus.INFEASIBLE and not search.incumbent:
+    if presolve and result.status is LinearStatus.INFEASIBLE and not (search.incumbent and program.is_well_scaled):
         # HiGHS's presolve has called feasible problems infeasible.
-        with PausableMilp(program, replace(limits, presolve=False)) as milp:
-            while milp.result is None:
-                milp.advance(_PAUSE)
-                yield
-        result = milp.result
+        return (yield from _master(search, program, budget, allowance, presolve=False))
     if result.x is not None:
         _complete_and_cut(search, result.x, budget)
     search.prove_bound(result.bound)

@@ -1,5 +1,7 @@
 """Frees part of the incumbent's integers and solves the convexification of what is left."""
 
+from itertools import islice
+
 from solvers.search.clock import Budget
 from solvers.search.elastic import TabuList
 from solvers.search.expansion import expanded
@@ -21,14 +23,16 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         raise DoesNotApplyError("there are no integer variables")
 
     def explore(centre: Solution, region: Region, seconds: float) -> Finishing:
-        if (program := outer.program(region, search.cutoff)) is None:
+        # A solution that is only as good as the centre is a step along a plateau, so the centre itself is excluded.
+        before, cutoff = search.incumbent, centre.objective + 1e-6 * abs(centre.objective)
+        if (program := outer.program(region, cutoff)) is None:
             return True
-        program = expanded(search, program, structure.loose_nodes).with_rows(outer.touching(centre.x), *tabu.rows)
-        if not structure.is_tight:
-            program = program.with_rows(*tabu.excluding(centre.x))
-        finished, found = quick_milp(search, program, budget.part(seconds), search.cutoff)
+        known = [row for solution in (centre, *islice(search.pool, 5)) for row in tabu.excluding(solution.x)]
+        program = expanded(search, program, structure.loose_nodes)
+        program = program.with_rows(outer.touching(centre.x), *tabu.rows, *known)
+        finished, found = quick_milp(search, program, budget.part(seconds), cutoff)
         for z in found[:-3:-1]:
-            if search.incumbent is centre or z is found[-1]:
+            if search.incumbent is before or z is found[-1]:
                 yield
                 point = polish(search, z, budget)
                 if len(outer.separate(z)) and point and structure.is_tight:
@@ -36,4 +40,4 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
                 tabu.add(z)
         return finished
 
-    yield from large_neighbourhood_search(search, params, explore)
+    yield from large_neighbourhood_search(search, budget, params, explore)

@@ -38,4 +38,4 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             tabu.add(found[-1])
         return finished
 
-    yield from large_neighbourhood_search(search, params, explore)
+    yield from large_neighbourhood_search(search, budget, params, explore)

@@ -22,6 +22,7 @@ class Stage:
 @dataclass(frozen=True)
 class Plan:
     stages: tuple[Stage, ...]
+    workers: int
     params: Mapping[str, Any]
     """The parameter object of everything that has parameters, whether or not it is a stage."""
 
@@ -39,7 +40,7 @@ class Plan:
 
 
 def plan(options: Options) -> Plan:
-    return Plan(tuple(_stages(options.pipeline)), _params(options.settings))
+    return Plan(tuple(_stages(options.pipeline)), options.workers, _params(options.settings))
 
 
 def _stages(pipeline: str, total: float | None = None) -> list[Stage]:

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from solvers.pipeline.plan import Plan
-from solvers.pipeline.priors import priors
+from solvers.pipeline.priors import Prior, priors
 from solvers.pipeline.registry import HEURISTICS
 from solvers.pipeline.turns import Runner
 from solvers.search.state import Search
+from solvers.search.structure import Structure
 
 _BOOST = 5.0
 """The method that gains most for each second gets up to this many times its prior on top."""
@@ -17,9 +18,8 @@ _BOOST = 5.0
 @dataclass
 class _Arm:
     runner: Runner
-    prior: float
-    needs_incumbent: bool
-    due: float = 0.0
+    prior: Prior
+    due: float | None = None
     """The arm with the least is next. A turn adds its seconds divided by the arm's weight."""
     gain: float = 0.0
     seconds: float = 0.0
@@ -29,39 +29,50 @@ class _Arm:
     def rate(self) -> float:
         return self.gain / (self.seconds + 0.1)
 
+    def weight(self, search: Search) -> float:
+        return self.prior.improving if search.incumbent else self.prior.seeking
+
 
 def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, listen: Callable[[], None]) -> None:
-    end = search.clock.elapsed + seconds
+    end, now = search.clock.elapsed + seconds, 0.0
     arms = [
-        _Arm(Runner(search, HEURISTICS[name], plan.params[name], seconds), prior, HEURISTICS[name].needs_incumbent)
-        for name, prior in priors(search, worker).items()
+        _Arm(Runner(search, HEURISTICS[name], plan.params[name], seconds), prior)
+        for name, prior in priors(search, worker, plan.workers).items()
         if plan.uses(name)
     ]
-    now = 0.0
     while search.clock.elapsed < end:
-        ready = [arm for arm in arms if not arm.runner.finished and (search.incumbent or not arm.needs_incumbent)]
+        ready = [arm for arm in arms if not arm.runner.finished and arm.weight(search)]
         if not ready:
             break
-        for arm in ready:
-            arm.due = max(arm.due, now)
-        arm = min(ready, key=lambda each: each.due)
-        now = arm.due
-        _play(search, arm, ready)
+        for place, arm in enumerate(ready):
+            if arm.due is None:
+                # A first turn may be long, so an arm of little weight waits as if it had had a short one.
+                arm.due = (
+                    now
+                    + 0.03 * place
+                    + 0.2 * search.shared(Structure).step_seconds * max(0, 0.4 / arm.weight(search) - 1) * bool(place)
+                )
+        arm = min(ready, key=lambda each: each.due or 0.0)
+        now = arm.due or 0.0
+        arm.due = now + _play(search, arm, ready)
         listen()
+    search.longest_solve = math.inf
 
 
-def _play(search: Search, arm: _Arm, arms: list[_Arm]) -> None:
-    before, clock = search.objective, search.clock
-    end = clock.elapsed + min(1.0, arm.prior) * (0.04 + 0.01 * clock.elapsed)
+def _play(search: Search, arm: _Arm, arms: list[_Arm]) -> float:
+    """Give the arm a turn, and return what it is charged for it."""
+    before, clock, weight = search.objective, search.clock, arm.weight(search)
+    step = search.shared(Structure).step_seconds
+    end, search.longest_solve = clock.elapsed + min(1.0, weight) * 0.15 * step, 2 * step
     seconds = arm.runner.take_turn(lambda: clock.elapsed < end)
     fade = math.exp(-seconds / (1.0 + 0.25 * clock.elapsed))
     for each in arms:
         each.gain, each.seconds = fade * each.gain, fade * each.seconds
     arm.gain += _worth(before, search.objective)
     arm.seconds += seconds
-    best = max(each.rate for each in arms)
     # With the small constant, old gains fade into the priors when nothing is being gained.
-    arm.due += seconds / arm.prior / (1 + _BOOST * arm.rate / (best + 0.05 / (1.0 + clock.elapsed)))
+    best = max(each.rate for each in arms) + 0.05 / (1.0 + clock.elapsed)
+    return seconds / weight / (1 + _BOOST * arm.rate / best)
 
 
 def _worth(before: float, after: float) -> float:

@@ -1,54 +1,99 @@
 """What `auto` expects of each method from the problem's structure, before it has seen any of them work."""
 
+from typing import NamedTuple
+
+import numpy as np
+
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 
-INGREDIENTS = (
-    "nlp-dive",
-    "mpec-penalty",
-    "linearisation",
+
+class Prior(NamedTuple):
+    """A method's weight in sharing the time."""
+
+    seeking: float
+    """While there is no solution."""
+    improving: float
+
+
+# In each table the methods stand in the order of their first turns.
+_CONTINUOUS = {
+    "multistart": Prior(2.0, 2.0),
+    "guided-dive": Prior(2.0, 3.0),
+    "cover-lns": Prior(0.0, 0.3),
+}
+_TIGHT = {
+    "nlp-dive": Prior(1.0, 0.4),
+    "outer-approximation": Prior(3.0, 1.5),
+    "outer-lns": Prior(0.0, 3.0),
+    "dive-lns": Prior(0.0, 0.4),
+    "flips": Prior(0.0, 0.4),
+    "guided-dive": Prior(0.4, 0.4),
+    "feasibility-pump": Prior(0.3, 0.0),
+}
+_GENERAL = {
+    "nlp-dive": Prior(1.0, 0.6),
+    "outer-approximation": Prior(1.0, 0.8),
+    "linearisation": Prior(1.0, 0.7),
+    "feasibility-rounding": Prior(0.4, 0.3),
+    "tangent-lns": Prior(0.0, 1.2),
+    "cover-lns": Prior(0.0, 0.3),
+    "outer-lns": Prior(0.0, 1.0),
+    "flips": Prior(0.0, 0.8),
+    "dive-lns": Prior(0.0, 0.8),
+    "mpec-penalty": Prior(0.3, 0.25),
+    "multistart": Prior(0.1, 0.4),
+    "guided-dive": Prior(0.3, 0.6),
+    "feasibility-pump": Prior(0.6, 0.0),
+    "undercover": Prior(0.2, 0.0),
+}
+_BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0), "cover-lns": Prior(0.0, 1.0)}
+
+INGREDIENTS = ("annealing", *_GENERAL)
+
+_ON_THE_CONVEXIFICATION = {
     "outer-approximation",
-    "annealing",
-    "multistart",
-    "flips",
     "outer-lns",
-    "tangent-lns",
-    "cover-lns",
-    "dive-lns",
-    "undercover",
+    "feasibility-rounding",
+    "feasibility-pump",
     "guided-dive",
-)
+}
+_MANY_OPERATORS = 3000
 
 
-def priors(search: Search, worker: int) -> dict[str, float]:
-    """Weights for the share of the time, in the order in which the methods get their first turn."""
-    structure = search.shared(Structure)
+def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
+    structure, problem = search.shared(Structure), search.problem
     if not structure.integers:
-        weights = {"multistart": 2.0, "guided-dive": 3.0, "cover-lns": 0.3}
-    elif structure.is_tight:
-        weights = {
-            "outer-approximation": 3.0,
-            "nlp-dive": 0.7,
-            "outer-lns": 3.0,
-            "dive-lns": 0.3,
-            "flips": 0.3,
-            "guided-dive": 0.3,
-        }
+        table = _CONTINUOUS
     else:
-        weights = {
-            "nlp-dive": 1.0,
-            "outer-approximation": 1.0,
-            "linearisation": 0.7,
-            "cover-lns": 1.0 if structure.is_bilinear else 0.3,
-            "tangent-lns": 1.0,
-            "outer-lns": 1.0,
-            "dive-lns": 1.0,
-            "flips": 0.7,
-            "mpec-penalty": 0.4,
-            "multistart": 0.4,
-            "undercover": 0.3,
-            "guided-dive": 0.7,
-        }
-    if structure.integers >= 4 * structure.continuous:
-        weights = {"annealing": 0.5 if structure.continuous else 2.0} | weights
-    return weights
+        table = _TIGHT if structure.is_tight else _BILINEAR if structure.is_bilinear else _GENERAL
+        table = _with_annealing(search, table)
+    # Where envelopes outnumber the problem's own rows many times over, each LP of the convexification is slow.
+    burden = min(1.0, (_MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
+    table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
+    return table if workers == 1 and worker == 0 else _specialised(table, worker)
+
+
+def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
+    """Even workers lean on the NLP solver and odd ones on HiGHS, so that they seldom repeat each other's work."""
+    own = {name: prior for name, prior in table.items() if (name in _ON_THE_CONVEXIFICATION) == bool(worker % 2)}
+    others = {
+        name: Prior(0.1 * prior.seeking, 0.2 * prior.improving) for name, prior in table.items() if name not in own
+    }
+    # Neighbourhood searches choose at random, so that two of the same kind do not do the same work.
+    return own | others | {name: prior for name, prior in table.items() if not prior.seeking}
+
+
+def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]:
+    """Annealing moves one variable at a time, and so cannot follow equations among continuous variables."""
+    problem, structure = search.problem, search.shared(Structure)
+    equations = problem.incidence[problem.rows.lower == problem.rows.upper]
+    if not structure.continuous:
+        return {"annealing": Prior(2.0, 2.5)} | table
+    if not np.any(equations @ ~problem.integer):
+        return {"annealing": Prior(1.0, 1.5 if structure.continuous <= 10 else 0.3)} | table
+    return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 4 * structure.continuous else table
+
+
+def _scaled(prior: Prior, factor: float) -> Prior:
+    return Prior(factor * prior.seeking, factor * prior.improving)

@@ -43,9 +43,9 @@ class _Record:
 
 class Engines:
     def __init__(self, search: Search) -> None:
-        self._wanted = search.engine
+        self._wanted, self._integer = search.engine, search.problem.integer
         self._engines = {name: make(search.shared(derivatives)) for name, make in ENGINES.items()}
-        self._records: dict[tuple[str, bool], _Record] = defaultdict(_Record)
+        self._records: dict[tuple[str, bool, bool], _Record] = defaultdict(_Record)
 
     def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
         if self._wanted != FASTEST:
@@ -61,18 +61,22 @@ class Engines:
         """The engine to try and the one to fall back on, each with its time limit."""
         size = np.count_nonzero(nlp.lower < nlp.upper) + len(nlp.nonlinear) + len(nlp.linear)
         names = ["casadi-ipopt"] if effort.barrier else [n for n in ENGINES if n != "filtersqp" or size <= _SQP_SIZE]
-        records = {name: self._records[name, effort.warm] for name in names}
+        records = {name: self._record(name, nlp, effort) for name in names}
         best, *others = sorted(names, key=lambda name: records[name].cost)
         total = sum(record.seconds for record in records.values())
         for name in others:
             if records[name].seconds + records[best].cost < _TRIAL_SHARE * total:
                 return [(name, 3 * records[best].cost), (best, np.inf)]
         if not records[best].answers:
-            best, *others = sorted(names, key=lambda name: records[name].seconds * (1 + names.index(name)))
+            best, *others = sorted(names, key=lambda name: records[name].seconds * (1 + 2 * names.index(name)))
         return [(name, np.inf) for name in [best, *others[:1]]]
 
+    def _record(self, name: str, nlp: Nlp, effort: Effort) -> _Record:
+        """Completions and relaxations, and warm and cold starts, are too unlike to be timed together."""
+        return self._records[name, effort.warm, bool((nlp.lower < nlp.upper)[self._integer].any())]
+
     def _timed(self, name: str, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
-        began, record = time.monotonic(), self._records[name, effort.warm]
+        began, record = time.monotonic(), self._record(name, nlp, effort)
         result = self._engines[name].solve(nlp, start, effort)
         record.seconds += time.monotonic() - began
         record.answers += _is_answer(name, result)

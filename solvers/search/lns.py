@@ -15,7 +15,7 @@ from solvers.search.pool import Solution
 from solvers.search.region import Region
 from solvers.search.state import Search
 from solvers.search.structure import Structure
-from solvers.search.vicinity import Size, Vicinity
+from solvers.search.vicinity import Vicinity
 
 Finishing: TypeAlias = Generator[None, None, bool]
 """Steps that return whether they came to their own end in the time they had."""
@@ -26,21 +26,43 @@ _K = 20
 
 @dataclass(frozen=True)
 class Params:
-    share: float = parameter(0.2, "The share of the integers that is free at first. It adapts.", low=0, high=1)
-    effort: float = parameter(0.4, "Scales the time that one neighbourhood gets.", low=0.01)
+    share: float = parameter(0.3, "The share of the integers that is free at first. It adapts.", low=0, high=1)
+    effort: float = parameter(0.4, "Scales the time that a large neighbourhood gets.", low=0.01)
+
+
+@dataclass
+class _Scale:
+    """Neighbourhoods of one cost. Their size settles where about half of the searches finish in their time."""
+
+    effort: float
+    share: float
+    charged: float = 0.0
+    adaptations: int = 0
+
+    def adapt(self, *, finished: bool) -> None:
+        self.adaptations += 1
+        factor = 1 + max(0.15, 1 / self.adaptations)
+        self.share = float(np.clip(self.share * factor if finished else self.share / factor, 1e-4, 1.0))
 
 
 def large_neighbourhood_search(
-    search: Search, params: Params, explore: Callable[[Solution, Region, float], Finishing]
+    search: Search, budget: Budget, params: Params, explore: Callable[[Solution, Region, float], Finishing]
 ) -> Steps:
-    """`explore` gets a centre, a region around it, and the seconds that it should take."""
-    structure, vicinity, size = search.shared(Structure), search.shared(Vicinity), Size(params.share)
-    while centre := search.incumbent:
-        search.report.neighbourhood(int(np.ceil(_K * size.share)))
-        region = vicinity.region(centre.x, size.share)
-        finished = yield from explore(centre, region, params.effort * structure.step_seconds)
-        if not finished or search.incumbent is centre:
-            size.adapt(finished=finished)
+    """`explore` gets a centre, a region around it, and the seconds that it should take.
+
+    Many small searches suit some problems and a few large ones others, so the time is split between two scales.
+    """
+    structure, vicinity = search.shared(Structure), search.shared(Vicinity)
+    scales = [_Scale(params.effort / 6, params.share / 2), _Scale(params.effort, params.share)]
+    while before := search.incumbent:
+        scale, centre, began = min(scales, key=lambda each: each.charged), vicinity.centre(before), budget.watch.elapsed
+        search.report.neighbourhood(int(np.ceil(_K * scale.share)))
+        region = vicinity.region(centre.x, scale.share)
+        finished = yield from explore(centre, region, scale.effort * structure.step_seconds)
+        improved = search.incumbent is not before
+        if not finished or not improved:
+            scale.adapt(finished=finished)
+        scale.charged += (budget.watch.elapsed - began) * (0.3 if improved else 1.0 if finished else 1.5)
         yield
 
 

@@ -58,7 +58,9 @@ def solve_nlp(
     elif not barrier and not nlp.objective.squares.any() and is_linear_in(search.problem, free):
         result = _solve_linear(search, nlp, region, start, budget)
     else:
-        result = search.shared(Engines).solve(nlp, start, Effort(budget.remaining, iterations, warm, barrier))
+        result = search.shared(Engines).solve(
+            nlp, start, Effort(min(budget.remaining, search.longest_solve), iterations, warm, barrier)
+        )
     x = np.clip(result.x, nlp.lower, nlp.upper)
     verdict = check(search.problem, x)
     outside = violations(region.rows.widened(n).matrix @ x, region.rows.lower, region.rows.upper)
@@ -99,6 +101,7 @@ def random_point(search: Search, region: Region | None = None, reach: float = 10
 class _Root:
     def __init__(self, search: Search) -> None:
         self.point: LocalPoint | None = None
+        self.attempts = 0
 
 
 def known_relaxed_optimum(search: Search) -> LocalPoint | None:
@@ -112,7 +115,8 @@ def relaxed_optimum(search: Search, budget: Budget) -> LocalPoint:
     if root.point is None:
         root.point = solve_nlp(search, everywhere(search), starting_point(search), budget, iterations=1000)
     elif not root.point.feasible:
-        start = search.incumbent.x if search.incumbent else random_point(search)
+        root.attempts += 1
+        start = search.incumbent.x if search.incumbent else root.point.x if root.attempts % 2 else random_point(search)
         again = solve_nlp(search, everywhere(search), start, budget, iterations=1000)
         root.point = min(root.point, again, key=lambda point: point.violation)
     return root.point

@@ -9,6 +9,8 @@ from solvers.relaxation.envelopes import Relaxation
 from solvers.search.region import Region
 from solvers.search.state import Search
 
+_FAR = 1e9
+
 
 class Convexification:
     """Builds relaxations, and remembers the latest cuts. Those hold in the root's box, and so in every region."""
@@ -40,6 +42,8 @@ class Convexification:
             *self._cuts,
             *self._search.conflicts,
         ]
+        # Propagation can end at astronomical bounds, which tell nothing and upset HiGHS.
+        lower[lower < -_FAR], upper[upper > _FAR] = -np.inf, np.inf
         integer = np.concatenate([problem.integer, np.zeros(size - problem.n, dtype=bool)])
         return LinearProgram(problem.cost, lower, upper, Rows.stack(parts, size), integer, problem.offset)
 

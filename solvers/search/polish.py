@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from solvers.engines.nlp import NlpStatus
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.local import LocalPoint, completion
@@ -27,7 +28,10 @@ class Polisher:
         again = not self._structure.is_tight and tries & (tries - 1) == 0
         if tries and not improved and not again and self._structure.integers:
             return None
-        return completion(search, x, budget.part(self._structure.step_seconds))[1]
+        point = completion(search, x, budget.part(2 * self._structure.step_seconds))[1]
+        if point.status is NlpStatus.LIMIT and not point.feasible and not search.incumbent:
+            self._tries[key] = tries
+        return point
 
 
 def polish(search: Search, x: Floats, budget: Budget) -> LocalPoint | None:

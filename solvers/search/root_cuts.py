@@ -26,7 +26,6 @@ def tighten_root(search: Search, budget: Budget) -> Steps:
         result = lp.solve(budget.remaining)
         if result.x is None:
             break
-        search.prove_bound(result.bound)
         bounds.append(result.bound)
         if bounds[-1] - bounds[-4] < 1e-3 * abs(result.bound) or not len(cuts := outer.separate(result.x)):
             outer.settle(result.x)

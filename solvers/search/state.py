@@ -79,6 +79,8 @@ class Search:
         self.bound = -math.inf
         self.conflicts: list[Rows] = []
         """Rows that exclude only regions that were proved to hold nothing better than the incumbent."""
+        self.longest_solve = math.inf
+        """The most seconds for one solve that cannot pause. A scheduler that interleaves heuristics sets it."""
         self.tally = Tally()
         self.nearest: Floats | None = None
         """The least-violating point, while there is no solution."""

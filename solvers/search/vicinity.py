@@ -1,6 +1,6 @@
 """Chooses the variables that a large neighbourhood search sets free around the incumbent."""
 
-from dataclasses import dataclass
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
@@ -9,26 +9,28 @@ from scipy.sparse.csgraph import dijkstra
 
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
 from solvers.search.local import known_relaxed_optimum
+from solvers.search.pool import Solution
 from solvers.search.region import Region, everywhere
 from solvers.search.state import Search
 
-
-@dataclass
-class Size:
-    """The share of the integers to set free. It settles where about half of the searches finish in their time."""
-
-    share: float
-    _adaptations: int = 0
-
-    def adapt(self, *, finished: bool) -> None:
-        self._adaptations += 1
-        factor = 1 + max(0.15, 1 / self._adaptations)
-        self.share = float(np.clip(self.share * factor if finished else self.share / factor, 1e-4, 1.0))
+_MOST_EXCURSIONS = 0.7
+_PATIENCE = 30
 
 
 class Vicinity:
     def __init__(self, search: Search) -> None:
         self._search = search
+        self._visits: Counter[Solution] = Counter()
+
+    def centre(self, incumbent: Solution) -> Solution:
+        """The incumbent, but the more often it has been searched around in vain, the likelier a runner-up."""
+        visits, rng = self._visits, self._search.rng
+        chosen = incumbent
+        if rng.random() < _MOST_EXCURSIONS * visits[incumbent] / (visits[incumbent] + _PATIENCE):
+            ranked = list(self._search.pool)
+            chosen = min(ranked, key=lambda solution: (visits[solution] + 1) * (5 + ranked.index(solution)))
+        visits[chosen] += 1
+        return chosen
 
     def region(self, centre: Floats, share: float) -> Region:
         """The integers are fixed at the centre, but for that share of them, chosen by a random rule."""
