@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -119,15 +119,19 @@ def _copy_nl(source: Path, supplied: Sequence[Path], target: Path, objective: st
     header = read_header(data, source.name)
     lists = {suffix: _names_file(source, suffix, supplied) for suffix in (".col", ".row")}
     names = read_names(header, lists[".col"], lists[".row"]).objectives
-    if objective is not None:
-        index = int(objective) if objective in map(str, range(len(names))) else None
-        index = names.index(choose("objective", names, objective)) if index is None else index
-        Supplement(objective=index).write(target)
+    supplement = Supplement.beside(source, header.variables, header.objectives)
+    if objective in names or objective not in (None, *map(str, range(len(names)))):
+        supplement = replace(supplement, objective=names.index(choose("objective", names, objective)))
+    elif objective is not None:
+        supplement = replace(supplement, objective=int(objective))
+    supplement.write(target)
     target.write_bytes(data)
     for suffix, file in lists.items():
         if file:
             target.with_suffix(suffix).write_text(read_text(file), encoding="utf-8")
-    if len(names) > 1 and objective is None:
+        else:
+            target.with_suffix(suffix).unlink(missing_ok=True)
+    if len(names) > 1 and objective is None and not supplement.objective:
         return Prepared(target, f"Incumbent: the file has {len(names)} objectives; the first, {names[0]}, is used.\n")
     return Prepared(target)
 

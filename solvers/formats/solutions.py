@@ -80,8 +80,9 @@ def _number(value: object, what: str, line: int | None = None) -> float:
 def _without_repeats(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
     values: dict[str, object] = {}
     for name, value in pairs:
-        if values.setdefault(name, value) != value:
+        if name in values and values[name] != value:
             raise InputError(f"{name!r} has two different values")
+        values[name] = value
     return values
 
 

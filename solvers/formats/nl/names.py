@@ -35,9 +35,6 @@ def read_names(header: Header, columns: Path | None, rows: Path | None) -> Names
     labels = [f"c{i}" for i in range(m)] + [f"o{i}" for i in range(header.objectives)]
     if columns:
         variables = _listed(columns, "variables", {n, n + header.defined_variables})[:n]
-        if len(set(variables)) < n:
-            [(name, _)] = Counter(variables).most_common(1)
-            raise InputError(f"several variables are named {name!r}", file=columns.name)
     if rows:
         listed = _listed(rows, "constraints and objectives", {len(labels), m})
         labels[: len(listed)] = listed
@@ -50,3 +47,10 @@ def _listed(path: Path, what: str, counts: set[int]) -> list[str]:
         cause = f"it has {len(names)} names for {max(counts)} {what}, so it does not belong to this .nl file"
         raise InputError(cause, file=path.name)
     return names
+
+
+def require_distinct(names: list[str], file: str) -> None:
+    """Results are given by name, so a repeated one would lose a value."""
+    if len(set(names)) < len(names):
+        [(name, _)] = Counter(names).most_common(1)
+        raise InputError(f"several variables are named {name!r}", file=file)

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.formats.files import read_bytes
 from solvers.formats.nl.header import Header, as_bytes, read_header
-from solvers.formats.nl.names import Names, companion, read_names
+from solvers.formats.nl.names import Names, companion, read_names, require_distinct
 from solvers.formats.nl.segments import Segments
 from solvers.formats.nl.supplement import Supplement
 from solvers.formats.nl.tokens import tokens_of
@@ -28,6 +28,7 @@ def read_problem(path: Path | str) -> Problem:
     header = read_header(data, path.name)
     names = read_names(header, companion(path, ".col"), companion(path, ".row"))
     supplement = Supplement.beside(path, header.variables, header.objectives)
+    require_distinct([*names.variables, *(name for name, *_ in supplement.variables)], path.name)
     with _without_garbage_collection():
         builder = ProblemBuilder()
         for name in names.variables:

@@ -3,6 +3,7 @@
 Malformed items raise `ValueError`, and the end of the data raises `EOFError`; the reader adds the place.
 """
 
+import math
 import re
 import struct
 from itertools import islice
@@ -137,7 +138,12 @@ def _name(word: bytes) -> str:
     return word.decode(errors="replace")
 
 
-_CONVERTERS: dict[str, Any] = {"i": int, "d": float, "s": _name}
+def _real(word: bytes) -> float:
+    """Pyomo writes `InvalidNumber(nan)` where a parameter has no proper value."""
+    return math.nan if word.startswith(b"InvalidNumber(") else float(word)
+
+
+_CONVERTERS: dict[str, Any] = {"i": int, "d": _real, "s": _name}
 
 
 def _show(text: bytes) -> str:

@@ -42,6 +42,7 @@ def write_model(model: Any, path: Path, *, objective: str | None = None) -> None
         logic = Logic()
         goal = _chosen_objective(model, objective)
         rows = list(rows_of(model, logic))
+        _require_fixed_values(model, [row.body for row in rows] + ([] if goal is None else [goal.expr]))
         info = _write_rows(goal, rows, logic, path)
         for boolean in plain_booleans(model):
             logic.binary(boolean)
@@ -53,11 +54,14 @@ def write_model(model: Any, path: Path, *, objective: str | None = None) -> None
         )
         variables = list({id(variable): variable for variable in (*info.variables, *others)}.values())
         column = {id(variable): j for j, variable in enumerate(variables)}
-        _write_lines(path.with_suffix(".col"), map(name_of, info.variables))
+        borrowed = {id(binary): name for name, binary in logic.stand_ins.values()}
+        names = [borrowed.get(id(variable)) or name_of(variable) for variable in variables]
+        n = len(info.variables)
+        _write_lines(path.with_suffix(".col"), names[:n])
         labels = [rows[constraint.index()].name for constraint in info.constraints]
         _write_lines(path.with_suffix(".row"), labels + ([] if goal is None else [name_of(goal)]))
         Supplement(
-            variables=[_left_out(variable) for variable in variables[len(info.variables) :]],
+            variables=list(map(_left_out, names[n:], variables[n:])),
             ordered_sets=[(name, kind, [column[id(v)] for v in members]) for name, kind, members in sets],
         ).write(path)
 
@@ -95,7 +99,8 @@ def _write_rows(goal: Any, rows: list[Row], logic: Logic, path: Path) -> Any:
             rows = [row._replace(body=logic.algebra(row.body)) for row in rows]
             return _write_flat(goal, rows, path, logic)
     except PYOMO_ERRORS as error:
-        raise InputError(_explain(error, rows)) from error
+        cause = re.sub(r"_row\[(\d+)]", lambda match: rows[int(match[1])].name, " ".join(str(error).split()))
+        raise InputError(cause) from error
 
 
 def _write_flat(goal: Any, rows: list[Row], path: Path, logic: Logic | None = None) -> Any:
@@ -109,13 +114,12 @@ def _write_flat(goal: Any, rows: list[Row], path: Path, logic: Logic | None = No
     return info
 
 
-def _explain(error: Exception, rows: list[Row]) -> str:
-    for row in rows:
-        for variable in identify_variables(row.body):
-            if variable.fixed and variable.value is None:
-                return f"the variable {variable.name} is fixed but has no value"
-    cause = " ".join(str(error).split())
-    return re.sub(r"_row\[(\d+)]", lambda match: rows[int(match[1])].name, cause)
+def _require_fixed_values(model: Any, expressions: list[Any]) -> None:
+    blank = {id(variable) for variable in components(model, pyo.Var) if variable.fixed and variable.value is None}
+    for expression in expressions if blank else ():
+        for variable in identify_variables(expression):
+            if id(variable) in blank:
+                raise InputError(f"the variable {variable.name} is fixed but has no value")
 
 
 def _ordered_sets(model: Any) -> list[tuple[str, int, list[Any]]]:
@@ -146,9 +150,9 @@ def _suffix(model: Any, name: str) -> Any:
     return values
 
 
-def _left_out(variable: Any) -> tuple[str, float, float, bool, float]:
+def _left_out(name: str, variable: Any) -> tuple[str, float, float, bool, float]:
     """A fixed or unused variable, as the supplement lists it."""
-    name, integer = name_of(variable), bool(variable.is_integer())
+    integer = bool(variable.is_integer())
     value = math.nan if variable.value is None else float(variable.value)
     if variable.fixed and math.isfinite(value):
         if integer and abs(value - round(value)) > 1e-6:

@@ -79,7 +79,7 @@ def replace_solvers(on_solve: Callable[[Any], Any]) -> None:
         return on_solve(next((each for each in given if hasattr(each, "component_data_objects")), None))
 
     methods = {"solve": solve, "set_instance": set_instance, "available": lambda *_, **__: True}
-    any_solver = type("Solver", (Inert,), methods | {"options": {}})
+    any_solver = type("Solver", (Inert,), methods)
     for factory in (SolverFactory, SolverManagerFactory, NewSolverFactory):
         answer = {"__call__": lambda self, *name, **options: any_solver() if name or options else self}
         factory.__class__ = type("Factory", (type(factory),), answer)

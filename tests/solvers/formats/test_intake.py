@@ -1,0 +1,230 @@
+import gzip
+import io
+import shutil
+import zipfile
+from textwrap import dedent
+
+import openpyxl
+import pytest
+
+from solvers.formats import limits
+from solvers.formats.intake import ChoiceNeeded, prepare
+from solvers.formats.nl import read_problem
+from solvers.model.errors import InputError
+from tests.solvers.formats.nl_text import SMALL, free, header
+
+NL = SMALL.replace(";", "\n")
+BUILDER = """\
+import pyomo.environ as pyo
+def build(limit=1):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(0, limit))
+    m.goal = pyo.Objective(expr=m.x)
+    return m
+"""
+ABSTRACT = """\
+import pyomo.environ as pyo
+m = pyo.AbstractModel()
+m.limit = pyo.Param()
+m.x = pyo.Var(bounds=lambda m: (0, m.limit))
+m.goal = pyo.Objective(rule=lambda m: m.x)
+"""
+
+
+@pytest.fixture
+def supply(tmp_path):
+    """Writes files and prepares them. The uploads are then deleted, because the result must not need them."""
+
+    def supply(files, *, listed=None, **options):
+        uploads = tmp_path / "my uploads"
+        uploads.mkdir()
+        for name, content in files.items():
+            (uploads / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        try:
+            return prepare([uploads / name for name in listed or files], tmp_path / "out", confined=False, **options)
+        finally:
+            shutil.rmtree(uploads)
+
+    return supply
+
+
+def zipped(files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return data.getvalue()
+
+
+def limit_of(prepared):
+    return read_problem(prepared.path).upper[0]
+
+
+SCRIPTS = {
+    "under any name, with an alias": BUILDER + "plant = alias = build(7)",
+    "from a lone builder": BUILDER.replace("limit=1", "limit=7"),
+    "from pyomo_create_model": BUILDER + "def pyomo_create_model(options, model_options):\n    return build(7)",
+    "kept inside main": BUILDER + "def main():\n    build(7)\nif __name__ == '__main__':\n    raise SystemExit(main())",
+    "at a solve that is guarded and followed by plots": BUILDER
+    + dedent("""
+        import matplotlib.pyplot as plt
+        from matplotlib import cm
+        figure, axes = plt.subplots()
+        draft, m = build(2), build(7)
+        solver = pyo.SolverFactory("baron", executable="C:/baron.exe")
+        assert solver.available()
+        solver.options["MaxTime"] = solver.options.threads = 5
+        try:
+            solver.solve(m, tee=True)
+        except BaseException:
+            m.x.setub(3)
+        """),
+    "at a solver class": BUILDER + "from pyomo.contrib import appsi\nappsi.solvers.Gurobi().solve(build(7))\n1 / 0",
+    "at a persistent solver": BUILDER
+    + "s = pyo.SolverFactory('cplex_persistent')\ns.set_instance(build(7))\ns.solve()",
+}
+
+
+@pytest.mark.parametrize("script", SCRIPTS)
+def test_the_model_is_found(supply, script):
+    assert limit_of(supply({"plant.py": SCRIPTS[script]})) == 7
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "small, large = build(2), build(7)",
+        "s = pyo.SolverFactory('ipopt')\nsmall = build(2)\ns.solve(small)\nlarge = build(7)\ns.solve(large)",
+    ],
+)
+def test_one_of_several_models_has_to_be_chosen(supply, ending):
+    with pytest.raises(ChoiceNeeded) as question:
+        supply({"plant.py": BUILDER + ending})
+    assert (question.value.kind, question.value.choices) == ("model", ("small", "large"))
+    assert limit_of(supply({"plant.py": BUILDER + ending}, model="large")) == 7
+
+
+def test_an_abstract_model_takes_the_supplied_data(supply):
+    assert limit_of(supply({"Août.DAT": "param limit := 7;\r\n".encode("utf-16"), "Plant.PY": ABSTRACT})) == 7
+
+
+def test_alternative_data_files_are_not_merged(supply):
+    with pytest.raises(InputError, match=r"a\.dat and b\.dat both give limit"):
+        supply({"plant.py": ABSTRACT, "a.dat": "param limit := 7;", "b.dat": "param limit := 8;"})
+
+
+def test_data_and_helpers_are_read_from_a_zip_whatever_their_encoding(supply):
+    book, sheet = openpyxl.Workbook(), io.BytesIO()
+    book.active.append([4])
+    book.save(sheet)
+    script = dedent(r"""
+        import json
+        import pandas as pd
+        from helper import NAME, build
+        total = pd.read_csv("data/a.csv")[NAME][0] + pd.read_csv(r"C:\Users\me\B.CSV")[NAME][0]
+        total += json.load(open("c.json"))[NAME] + pd.read_excel("d.xlsx", header=None)[0][0]
+        print("coût", total)
+        model = build(total)
+        """)
+    files = {
+        "étude/helper.py": (BUILDER + "NAME = 'coût'").encode("cp1252"),
+        "étude/run me.py": script.encode("utf-16"),
+        "étude/data/a.csv": "coût\r\n1\r\n".encode("cp1252"),
+        "étude/b.csv": "coût\n2\n".encode("utf-16"),
+        "étude/c.json": '{"coût": 3}'.encode("utf-8-sig"),
+        "étude/d.xlsx": sheet.getvalue(),
+        "__MACOSX/étude/._helper.py": b"\0",
+    }
+    prepared = supply({"all.ZIP": zipped(files)})
+    assert limit_of(prepared) == 10
+    assert "coût 10" in prepared.output
+
+
+def test_an_unconfined_script_reads_the_files_beside_it(supply):
+    files = {"plant.py": BUILDER + "m = build(int(open('limit.txt').read()))", "limit.txt": "7"}
+    assert limit_of(supply(files, listed=["plant.py"])) == 7
+
+
+@pytest.mark.parametrize(
+    ("ending", "message"),
+    [
+        ("m = build()\nm.c = pyo.Constraint(rule=lambda m:\n    m.y <= 1)", "line 10: AttributeError: .*'y'"),
+        ("import gurobipy_helpers", "line 8: the module 'gurobipy_helpers' is not installed"),
+        ("open('prices.csv')", "line 8: the file 'prices.csv' is missing"),
+    ],
+)
+def test_an_error_shows_the_users_own_line_and_output(supply, ending, message):
+    with pytest.raises(InputError, match=f"plant.py, {message}") as raised:
+        supply({"plant.py": BUILDER + "print('so far so good')\n" + ending})
+    assert "so far so good" in raised.value.__notes__[0]
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("x = 1\nif x\n", "line 2: SyntaxError"),
+        ("x = 1", "makes no Pyomo model"),
+        (BUILDER.replace("limit=1", "limit"), "build makes the model but needs limit"),
+        ("import os\nos._exit(3)", "ended with exit code 3"),
+    ],
+)
+def test_a_script_without_a_model_is_refused(supply, script, message):
+    with pytest.raises(InputError, match=message):
+        supply({"plant.py": script})
+
+
+def test_a_running_script_can_be_stopped(supply):
+    with pytest.raises(InputError, match="was stopped"):
+        supply({"plant.py": "while True: pass"}, should_stop=lambda: True)
+
+
+def test_scripts_can_be_refused_altogether(supply):
+    with pytest.raises(InputError, match="scripts are not run here"):
+        supply({"all.zip": zipped({"plant.py": BUILDER})}, scripts=False)
+
+
+def test_an_nl_file_is_unpacked_and_joined_with_its_names(supply):
+    files = {"names.ROW": "cap\nprofit\n", "Plant v2.NL.gz": gzip.compress(NL.encode()), "Plant v2.col": "x\ny\n"}
+    prepared = supply(files)
+    problem = read_problem(prepared.path)
+    assert (prepared.sense, problem.variable_names, problem.row_names) == ("max", ("x", "y"), ("cap",))
+
+
+def test_the_first_objective_of_an_nl_file_is_used_unless_another_is_chosen(supply):
+    files = {"two.nl": (header(1, objectives=2) + "O0 0;v0;O1 1;v0;" + free(1)).replace(";", "\n"), "two.row": "a\nb"}
+    prepared = supply(files)
+    assert prepared.sense == "min"
+    assert "the first, a, is used" in prepared.output
+    assert supply(files, objective="b").sense == "max"
+    assert supply(files).sense == "min"
+
+
+def test_one_of_several_files_has_to_be_chosen(supply):
+    files = {"a.nl": NL, "b.nl": NL.replace("O0 1", "O0 0")}
+    with pytest.raises(ChoiceNeeded, match=r"a\.nl, b\.nl"):
+        supply(files)
+    assert supply(files, model="b.nl").sense == "min"
+
+
+@pytest.mark.parametrize("name", ["m.lp", "m.MPS", "m.mps.gz", "m.gms", "m.mod", "m.ipynb"])
+def test_another_format_gets_advice_on_exporting_it(supply, name):
+    with pytest.raises(InputError, match=r"(Export|Convert) it"):
+        supply({name: "whatever", "m.dat": ""})
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (zipped({"../m.nl": NL}), "leads out of the archive"),
+        (zipped({"m.nl": NL, "zeros": bytes(10**6)}), "unpacked, it is over the limit"),
+        (zipped({f"{i}.csv": "" for i in range(11)}), "more than the limit of 10 files"),
+        (zipped({"m.nl": NL})[:-30], "cannot be unpacked"),
+        (zipped({"notes.txt": "nothing"}), "no model among notes.txt"),
+    ],
+    ids=["escape", "bomb", "many", "cut", "no model"],
+)
+def test_a_bad_zip_is_refused(supply, monkeypatch, content, message):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 10**5)
+    monkeypatch.setattr(limits, "MAX_FILES", 10)
+    with pytest.raises(InputError, match=message):
+        supply({"all.zip": content})

@@ -1,0 +1,121 @@
+import csv
+import io
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pyomo.opt import ReaderFactory, TerminationCondition
+
+from solvers.formats.results import Improvement, Result, Violation, read_solution
+from solvers.model.builder import ProblemBuilder
+from solvers.model.errors import InputError
+from solvers.model.operators import Op
+
+NAMES = ["flow['São Paulo', 1]", "=cmd|x", "'quoted"]
+VALUES = [0.1 + 0.2, 2.0, -1e-17]
+
+
+@pytest.fixture
+def problem():
+    builder = ProblemBuilder()
+    x, y, _ = (builder.add_variable(-1, 3, integer=j == 1, name=name) for j, name in enumerate(NAMES))
+    builder.add_row(x + y, upper=4, name="cap")
+    builder.add_row(builder.apply(Op.LOG, y), lower=0, name="growth")
+    return builder.build(y + 10, "max")
+
+
+@pytest.fixture
+def result(problem):
+    return Result.of(problem, VALUES, status="feasible", bound=13, seconds=2, history=[Improvement(0.5, 12, "recipe")])
+
+
+def test_json_has_the_published_fields_in_the_users_sense(result):
+    published = {
+        "format": 1,
+        "status": "feasible",
+        "sense": "max",
+        "objective": 12,
+        "bound": 13,
+        "max_violation": 0,
+        "seconds": 2,
+        "variables": dict(zip(NAMES, VALUES, strict=True)),
+        "history": [{"seconds": 0.5, "objective": 12, "heuristic": "recipe"}],
+    }
+    assert json.loads(result.to_json()).items() >= published.items()
+    assert Result.from_json(result.to_json()) == result
+
+
+@pytest.mark.parametrize("suffix", ["json", "sol", "csv"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_each_file_gives_back_the_exact_values(problem, result, tmp_path, suffix, encoding):
+    result.write(tmp_path)
+    path = tmp_path / f"solution.{suffix}"
+    path.write_text(path.read_text(encoding="utf-8-sig"), encoding=encoding)
+    assert read_solution(path, problem).tolist() == VALUES
+
+
+def test_a_name_like_a_formula_stays_text_in_the_csv(result):
+    names = ["=1+1", "+x", "-x", "@x", "\t=x", "x-1"]
+    rows = csv.reader(io.StringIO(replace(result, variables=dict.fromkeys(names, -1.0)).to_csv()))
+    assert list(rows)[1:] == [[name, "-1.0"] for name in ("'=1+1", "'+x", "'-x", "'@x", "'\t=x", "x-1")]
+
+
+@pytest.mark.parametrize(
+    ("status", "condition"),
+    [
+        ("optimal", TerminationCondition.optimal),
+        ("feasible", TerminationCondition.maxIterations),
+        ("unbounded", TerminationCondition.unbounded),
+    ],
+)
+def test_pyomo_reads_the_sol_file_and_sees_an_optimum_only_if_there_is_a_proof(result, tmp_path, status, condition):
+    replace(result, status=status).write(tmp_path)
+    assert ReaderFactory("sol")(str(tmp_path / "solution.sol")).solver.termination_condition == condition
+
+
+def test_without_a_solution_the_worst_constraints_of_the_nearest_point_are_named(problem, tmp_path):
+    result = Result.of(problem, None, status="no_solution", nearest=[9, -0.75, 0])
+    assert result.variables == {}
+    assert result.nearest.worst == (
+        Violation("constraint", "growth", None),
+        Violation("bound", NAMES[0], 2.0),
+        Violation("constraint", "cap", 4.25 / 4),
+        Violation("integrality", NAMES[1], 0.25),
+    )
+    assert Result.from_json(result.to_json()) == result
+    result.write(tmp_path)
+    for suffix in ("json", "sol", "csv"):
+        with pytest.raises(InputError, match="holds no solution"):
+            read_solution(tmp_path / f"solution.{suffix}", problem)
+
+
+def test_a_sol_file_may_have_duals_and_a_tolerance(problem, tmp_path):
+    (tmp_path / "a.sol").write_text("Other solver\n\nOptions\n5 1 3 0 2 2 3 3 1e-5 8 9 1 2 3\nobjno 0 0\n")
+    assert read_solution(tmp_path / "a.sol", problem).tolist() == [1, 2, 3]
+
+
+def test_a_start_may_leave_variables_out_and_come_from_a_spreadsheet(problem, tmp_path):
+    (tmp_path / "a.CSV").write_text("Start values\n\nvariable;value\n=cmd|x;1,5\n;\n")
+    start = read_solution(tmp_path / "a.CSV", problem, partial=True)
+    assert np.array_equal(start, [np.nan, 1.5, np.nan], equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.json", '{"variables": {"z": 1}}', "no variable named 'z'"),
+        ("a.json", '{"=cmd|x": 1}', "no value for"),
+        ("a.json", '{"=cmd|x": NaN}', "not a number"),
+        ("a.json", '{"=cmd|x": 1, "=cmd|x": 2}', "two different values"),
+        ("a.json", '{\n"x": }', "line 2: this is not valid JSON"),
+        ("a.csv", "variable,value\n=cmd|x,1,5\n", "line 2: expected a name and a value"),
+        ("a.csv", "variable;value\n=cmd|x;1,500\n", "line 2: the comma"),
+        ("a.sol", "x\n\nOptions\n3 1 1 0 2 0 2 2 1 2\n", "2 values, but the model has 3"),
+        ("a.sol", "x\n\nOptions\n3 1 1 0 2 0 3 3 1 2\n", "does not hold the 3 values"),
+    ],
+)
+def test_a_solution_that_does_not_fit_is_refused(problem, tmp_path, name, text, message):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=f"{name}.*{message}"):
+        read_solution(tmp_path / name, problem)

@@ -1,0 +1,53 @@
+import numpy as np
+import pytest
+
+from solvers.model.builder import ProblemBuilder
+from solvers.model.check import check
+from solvers.model.derivatives import Derivatives
+from solvers.model.operators import Op
+from tests.random_models import OPERATORS, TWO_ARGUMENTS, operator_name
+
+
+def filled(pattern, entries):
+    matrix = pattern.copy()
+    matrix.data = entries.copy()
+    return matrix.toarray()
+
+
+def differences(function, x, step=1e-6):
+    return np.array([(function(x + step * e) - function(x - step * e)) / (2 * step) for e in np.eye(len(x))]).T
+
+
+@pytest.mark.parametrize("operator", OPERATORS, ids=operator_name)
+def test_derivatives_agree_with_finite_differences(operator):
+    op, exponent = operator
+    builder = ProblemBuilder()
+    a, b = builder.add_variable(), builder.add_variable()
+    operands = [builder.multiply(a, b) + (op is Op.ACOSH), a + b][: 1 + (op in TWO_ARGUMENTS)]
+    value = builder.apply(op, *operands, exponent=exponent)
+    builder.add_row(a + b, upper=1)
+    builder.add_row(3 * value + a, upper=1)
+    problem, x = builder.build(value + b), np.array([0.6, 0.9])
+    derivatives = Derivatives(problem)
+
+    def values(point):
+        verdict = check(problem, point)
+        return np.array([verdict.objective, verdict.bodies[1]])
+
+    def slopes(point):
+        gradient, jacobian = derivatives.slopes(point)
+        return np.vstack([gradient, filled(derivatives.jacobian_pattern, jacobian)])
+
+    assert np.concatenate(derivatives.values(x)) == pytest.approx(values(x))
+    assert slopes(x) == pytest.approx(differences(values, x), rel=1e-5, abs=1e-7)
+    hessian = filled(derivatives.hessian_pattern, *derivatives.hessian(x, 2.0, np.array([-0.5])))
+    expected = differences(lambda point: np.array([2.0, -0.5]) @ slopes(point), x)
+    assert hessian == pytest.approx(np.tril(expected), rel=1e-5, abs=1e-7)
+
+
+def test_the_slope_of_a_root_is_finite_at_zero():
+    builder = ProblemBuilder()
+    product = builder.multiply(builder.add_variable(), builder.add_variable())
+    gradient, _ = Derivatives(builder.build(builder.power(product, 0.5))).slopes(np.array([0.0, 2.0]))
+    assert np.isfinite(gradient).all()
+    assert gradient[1] == 0
