@@ -70,3 +70,8 @@ def test_pipelines_are_validated_saved_changed_and_deleted(app):
     assert saved | {"name": "Wider"} in app.json("/pipelines")
     app.delete(f"/api/pipelines/{saved['id']}").raise_for_status()
     assert saved["id"] not in [each["id"] for each in app.json("/pipelines")]
+
+
+def test_runs_of_one_example_share_a_model(app):
+    first, second = (app.upload(example="trim_loss").json() for _ in range(2))
+    assert first["model"]["id"] == second["model"]["id"]

@@ -40,11 +40,13 @@ function timelinePanel(search, look, now, { logTime, width }) {
   const widen = (began) => (logTime ? began * 1.015 : began + (2 * now) / width);
   const count = search.lanes.length;
   const ticks = { tickvals: search.lanes.map((_, lane) => lane), ticktext: search.lanes.map(asText) };
-  const labels = width < 600 ? { ticklabelposition: "inside top", ticklabeloverflow: "allow" } : {};
+  // A narrow chart has no room for names beside the lanes, so they go above them.
+  const above = { ticklabelposition: "inside top", ticklabeloverflow: "allow", ticklabelshift: -5, ticklabelstandoff: 0 };
+  const labels = width < 600 ? above : {};
   return {
     title: "Heuristics",
     subtitle: "who ran when",
-    height: Math.max(EMPTY, count * (width < 600 ? 1.6 * LANE : LANE)),
+    height: Math.max(EMPTY, count * (width < 600 ? 1.8 * LANE : LANE)),
     traces: laneTraces(search, look, now, widen),
     axis: { range: [count - 0.5, width < 600 ? -1 : -0.5], fixedrange: true, ...ticks, ...labels },
   };

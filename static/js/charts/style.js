@@ -54,7 +54,7 @@ export const axis = (look, more) => ({
 
 export function timeAxis(look, { first, last, logarithmic }) {
   const range = logarithmic ? [Math.log10(Math.min(Math.max(first, 1e-3), last / 10) / 1.5), Math.log10(last * 1.1)] : [-0.008 * last, 1.012 * last];
-  const ticks = logarithmic ? { dtick: range[1] - range[0] > 3 ? 1 : "D2", tickformat: "~g" } : {};
+  const ticks = logarithmic ? { dtick: range[1] - range[0] > 3 ? 1 : "D2", tickformat: "~g", minorloglabels: "complete" } : {};
   const spikes = { showspikes: true, spikemode: "across", spikethickness: 1, spikedash: "dot", spikecolor: look.muted };
   return axis(look, { type: logarithmic ? "log" : "linear", range, ticksuffix: " s", showline: true, ...ticks, ...spikes });
 }
