@@ -73,16 +73,16 @@ def latency(app, page, folder):
     """An upper limit: the solver's clock starts after the last moment at which the run was seen queued."""
     files = web_models.nl_files(folder, web_models.SPLIT)
     origin = asked = time.time()
-    id = app.start(*files, time_limit=20)
+    id = app.start(*files, time_limit=600)
     while app.json(f"/runs/{id}")["state"] == "queued":
         origin, asked = asked, time.time()
     page.goto(f"/runs/{id}/")
     page.evaluate(CHART_DRAWN)
     page.evaluate(WATCH)
     watched_from = time.time() - origin
-    time.sleep(max(0.0, 20 - watched_from))
-    app.ended(id)
+    time.sleep(20)
     drawn = page.evaluate("drawn")
+    app.stop(id)
     report("Event to chart", [at - origin - seconds for seconds, at in drawn if seconds > watched_from])
 
 

@@ -167,7 +167,7 @@ def test_stop_ends_a_script_that_never_returns(app, tmp_path):
 @pytest.mark.parametrize(
     ("form", "cause"),
     [
-        ({"pipeline": "annealing"}, "no heuristic or preset 'annealing'"),
+        ({"pipeline": "guessing"}, "no heuristic or preset 'guessing'"),
         ({"time_limit": "0"}, "time limit"),
         ({"time_limit": "nan"}, "time limit"),
         ({"time_limit": "soon"}, "time_limit"),

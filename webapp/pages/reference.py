@@ -26,7 +26,7 @@ class Field:
 class Route:
     method: str
     path: str
-    summary: str
+    summary: SafeString
     description: SafeString
     fields: list[Field]
     status: str
@@ -58,8 +58,11 @@ def _route(schema: Json, method: str, path: str, operation: Json) -> Route:
         fields += _fields(_resolved(schema, body["schema"]), "JSON" if "json" in media_type else "form")
     status, response = next(iter(operation["responses"].items()))
     answer = response.get("content", {}).get("application/json", {}).get("schema")
-    description = _with_code(operation.get("description", ""))
-    return Route(method.upper(), path, operation["summary"], description, fields, status, _type(answer or {}))
+    text = re.sub(r"(?<!\n)\n(?!\n)", " ", operation.get("description", ""))
+    summary, *rest = re.split(r"(?<=\.)\s+", text, maxsplit=1)
+    return Route(
+        method.upper(), path, _with_code(summary), _with_code("".join(rest)), fields, status, _type(answer or {})
+    )
 
 
 def _resolved(schema: Json, shape: Json) -> Json:

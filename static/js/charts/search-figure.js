@@ -41,7 +41,7 @@ function timelinePanel(search, look, now, { logTime, width }) {
   const count = search.lanes.length;
   const ticks = { tickvals: search.lanes.map((_, lane) => lane), ticktext: search.lanes.map(asText) };
   // A narrow chart has no room for names beside the lanes, so they go above them.
-  const above = { ticklabelposition: "inside top", ticklabeloverflow: "allow", ticklabelshift: -5, ticklabelstandoff: 0 };
+  const above = { ticklabelposition: "inside top", ticklabeloverflow: "allow", ticklabelshift: 6, ticklabelstandoff: 0 };
   const labels = width < 600 ? above : {};
   return {
     title: "Heuristics",

@@ -11,7 +11,7 @@ const ids = new URLSearchParams(location.search).getAll("run");
 let entries = null;
 
 const plot = new Plot($("#chart"), (options) => entries && comparisonFigure(entries, options));
-const table = new Table($("#scores"), "Scores", ["Run", "State", ["th.number", "First solution"], ["th.number", "Best value"], ["th.number", "Primal integral"]]);
+const table = new Table($("#scores"), "Scores", ["Run", ["th.wide-only", "State"], ["th.number", "First solution"], ["th.number", "Best value"], ["th.number", "Primal integral"]]);
 
 function row(entry, index) {
   const { run } = entry;
@@ -22,11 +22,19 @@ function row(entry, index) {
   return h(
     "tr",
     h("td.name", swatch(index), h("a", { href: `/runs/${run.id}/` }, run.name)),
-    h("td", stateBadge(run)),
+    h("td.wide-only", stateBadge(run)),
     cell(seconds(entry.first_solution_seconds), lowest("first_solution_seconds")),
     cell(number(run.objective), hasBest, run.objective),
     cell(run.state === "queued" ? number(null) : number(entry.primal_integral, 4), lowest("primal_integral")),
   );
+}
+
+/** Runs of one name are told apart by their seeds, or else by their places in the list. */
+function distinguish(runs) {
+  for (const suffix of [(run) => ` · seed ${run.seed}`, (run) => ` · #${runs.indexOf(run) + 1}`]) {
+    const alike = runs.filter((run) => runs.some((other) => other !== run && other.name === run.name));
+    for (const run of alike) run.name += suffix(run);
+  }
 }
 
 const refresh = paced(async () => {
@@ -37,6 +45,7 @@ const refresh = paced(async () => {
     return tell($("#problem"), error.message);
   }
   tell($("#problem"), "");
+  distinguish(entries.map((entry) => entry.run));
   $("#comparison").hidden = false;
   table.show(entries.map(row));
   fill($("#legend"), entries.map((entry, index) => h("li", swatch(index), entry.run.name)));

@@ -2,7 +2,7 @@ import { Plot } from "../charts/plot.js";
 import { searchFigure } from "../charts/search-figure.js";
 import { get, send } from "../lib/api.js";
 import { $, fill, h, tell } from "../lib/dom.js";
-import { number } from "../lib/format.js";
+import { number, plural } from "../lib/format.js";
 import { paced, whileVisible } from "../lib/pace.js";
 import { tabs } from "../lib/tabs.js";
 import { choices } from "../model/question.js";
@@ -50,6 +50,7 @@ async function answer(choice) {
 
 function showFailure({ error, model }) {
   const advice = model.question ? h("div.owner-only", choices(model.question, $("#problem"), answer)) : model.state === "failed" && h("a.owner-only", { href: "/" }, "Upload a corrected model");
+  for (const part of [".tiles", "#chart", "#details"]) $(part).hidden = model.state === "failed";
   tell($("#failure"), error && [h("strong", model.state === "failed" ? "The model could not be read" : "The run failed"), h("pre", error), advice]);
 }
 
@@ -78,6 +79,8 @@ function showRun() {
 
 const showSearch = paced(() => {
   showSummary(feed.run, feed.search, feed.now);
+  const warnings = feed.search.log.filter((event) => event.level === "warning").length;
+  tell($("#warnings"), warnings > 0 && plural(warnings, "warning"));
   plot.draw();
   showPanelSoon();
 }, 50);
