@@ -10,7 +10,14 @@ from solvers.engines.nlp import Effort, Nlp, NlpResult, NlpStatus
 from solvers.model.arrays import Floats
 from solvers.model.derivatives import Derivatives, to_casadi
 
-_QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "calc_lam_x": False}
+_QUIET = {
+    "print_time": False,
+    "show_eval_warnings": False,
+    "calc_lam_p": False,
+    "calc_lam_x": False,
+    "calc_f": False,
+    "calc_g": False,
+}
 
 _STATUS_WORDS = (
     ("Infeasible_Problem", NlpStatus.INFEASIBLE),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from solvers.model.errors import InputError
 
 MAX_SEED = 2**31 - 1
+MAX_WORKERS = 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,5 +25,5 @@ class Options:
             raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit}")
         if not 0 <= self.seed <= MAX_SEED:
             raise InputError(f"the seed must be between 0 and {MAX_SEED}, not {self.seed}")
-        if self.workers < 1:
-            raise InputError(f"the number of workers must be at least 1, not {self.workers}")
+        if not 1 <= self.workers <= MAX_WORKERS:
+            raise InputError(f"the number of workers must be between 1 and {MAX_WORKERS}, not {self.workers}")

@@ -19,7 +19,7 @@ class Prior(NamedTuple):
 # In each table the methods stand in the order of their first turns.
 _CONTINUOUS = {
     "multistart": Prior(2.0, 2.0),
-    "guided-dive": Prior(2.0, 3.0),
+    "branch-and-bound": Prior(2.0, 3.0),
     "cover-lns": Prior(0.0, 0.3),
 }
 _TIGHT = {
@@ -28,7 +28,7 @@ _TIGHT = {
     "outer-lns": Prior(0.0, 3.0),
     "dive-lns": Prior(0.0, 0.4),
     "flips": Prior(0.0, 0.4),
-    "guided-dive": Prior(0.4, 0.4),
+    "branch-and-bound": Prior(0.4, 0.4),
     "feasibility-pump": Prior(0.3, 0.0),
 }
 _GENERAL = {
@@ -43,20 +43,20 @@ _GENERAL = {
     "dive-lns": Prior(0.0, 0.8),
     "mpec-penalty": Prior(0.3, 0.25),
     "multistart": Prior(0.1, 0.4),
-    "guided-dive": Prior(0.3, 0.6),
+    "branch-and-bound": Prior(0.3, 0.6),
     "feasibility-pump": Prior(0.6, 0.0),
     "undercover": Prior(0.2, 0.0),
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0), "cover-lns": Prior(0.0, 1.0)}
 
-INGREDIENTS = ("annealing", *_GENERAL)
+INGREDIENTS = ("annealing", *_GENERAL, "unbounded-ray")
 
 _ON_THE_CONVEXIFICATION = {
     "outer-approximation",
     "outer-lns",
     "feasibility-rounding",
     "feasibility-pump",
-    "guided-dive",
+    "branch-and-bound",
 }
 _MANY_OPERATORS = 3000
 
@@ -68,6 +68,8 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     else:
         table = _TIGHT if structure.is_tight else _BILINEAR if structure.is_bilinear else _GENERAL
         table = _with_annealing(search, table)
+    if search.domain.objective_bound == -np.inf:
+        table = table | {"unbounded-ray": Prior(0.0, 0.4)}
     # Where envelopes outnumber the problem's own rows many times over, each LP of the convexification is slow.
     burden = min(1.0, (_MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
     table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
@@ -90,8 +92,8 @@ def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]
     equations = problem.incidence[problem.rows.lower == problem.rows.upper]
     if not structure.continuous:
         return {"annealing": Prior(2.0, 2.5)} | table
-    if not np.any(equations @ ~problem.integer):
-        return {"annealing": Prior(1.0, 1.5 if structure.continuous <= 10 else 0.3)} | table
+    if problem.n <= 20 or not np.any(equations @ ~problem.integer):
+        return {"annealing": Prior(1.0, 1.5) if structure.continuous <= 10 else Prior(0.3, 0.15)} | table
     return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 4 * structure.continuous else table
 
 

@@ -23,6 +23,7 @@ from solvers.heuristics import (
     outer_lns,
     recipe,
     tangent_lns,
+    unbounded_ray,
     undercover,
 )
 from solvers.pipeline.priors import INGREDIENTS
@@ -56,6 +57,7 @@ HEURISTICS = {
         Heuristic("tangent-lns", tangent_lns.run, tangent_lns.Params, needs_incumbent=True),
         Heuristic("cover-lns", cover_lns.run, cover_lns.Params, needs_incumbent=True),
         Heuristic("dive-lns", dive_lns.run, dive_lns.Params, needs_incumbent=True),
+        Heuristic("unbounded-ray", unbounded_ray.run, unbounded_ray.Params, needs_incumbent=True),
     )
 }
 
@@ -95,11 +97,7 @@ class NlpParams:
 
 AutoParams = make_dataclass(
     "AutoParams",
-    [
-        (name.replace("-", "_"), bool, parameter(True, f"Let auto use {name}."))
-        for name in INGREDIENTS
-        if name in HEURISTICS
-    ],
+    [(name.replace("-", "_"), bool, parameter(True, f"Let auto use {name}.")) for name in INGREDIENTS],
     frozen=True,
 )
 

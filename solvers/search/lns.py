@@ -52,14 +52,15 @@ def large_neighbourhood_search(
 
     Many small searches suit some problems and a few large ones others, so the time is split between two scales.
     """
-    structure, vicinity = search.shared(Structure), search.shared(Vicinity)
+    structure, vicinity = search.shared(Structure), Vicinity(search)
     scales = [_Scale(params.effort / 6, params.share / 2), _Scale(params.effort, params.share)]
     while before := search.incumbent:
         scale, centre, began = min(scales, key=lambda each: each.charged), vicinity.centre(before), budget.watch.elapsed
         search.report.neighbourhood(int(np.ceil(_K * scale.share)))
         region = vicinity.region(centre.x, scale.share)
         finished = yield from explore(centre, region, scale.effort * structure.step_seconds)
-        improved = search.incumbent is not before
+        if improved := search.objective < before.objective - 1e-5 * abs(before.objective):
+            vicinity.reward()
         if not finished or not improved:
             scale.adapt(finished=finished)
         scale.charged += (budget.watch.elapsed - began) * (0.3 if improved else 1.0 if finished else 1.5)
@@ -73,11 +74,13 @@ def quick_milp(
     found: list[Floats] = []
 
     def keep(x: Floats) -> None:
-        found.append(x)
-        search.submit(x)
+        # HiGHS prunes by the cutoff, but also reports solutions beyond it.
+        if program.cost @ x + program.offset <= cutoff:
+            found.append(x)
+            search.submit(x)
 
     limits = MilpLimits(seconds=budget.remaining, cutoff=cutoff, hasty=True, seed=search.seed())
     result = solve_milp(program, limits, on_solution=keep)
-    if not found and result.x is not None and result.objective <= cutoff:
+    if not found and result.x is not None:
         keep(result.x)
     return result.status is not LinearStatus.LIMIT, found

@@ -13,7 +13,9 @@ from solvers.search.engine_choice import Engines
 from solvers.search.reduction import Reducer
 from solvers.search.region import Region, everywhere, root_box
 from solvers.search.state import Offer, Search
-from solvers.search.tangent import is_linear_in, tangent_program
+from solvers.search.tangent import derivatives, is_linear_in, tangent_program
+
+_OVERFLOWING = 1e40
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ def solve_nlp(
     elif not barrier and not nlp.objective.squares.any() and is_linear_in(search.problem, free):
         result = _solve_linear(search, nlp, region, start, budget)
     else:
+        start = _usable_start(search, nlp, start)
         result = search.shared(Engines).solve(
             nlp, start, Effort(min(budget.remaining, search.longest_solve), iterations, warm, barrier)
         )
@@ -68,6 +71,32 @@ def solve_nlp(
     if not np.isfinite(verdict.objective):
         return LocalPoint.unsolved(x)
     return LocalPoint(x, verdict.objective, float(violation), result.status)
+
+
+def _usable_start(search: Search, nlp: Nlp, x: Floats) -> Floats:
+    """Near an overflow Ipopt can loop for ever, so such a start is pulled towards the origin."""
+    for _ in range(20):
+        largest = np.abs(np.concatenate(search.shared(derivatives).values(x))).max()
+        if largest < _OVERFLOWING:
+            break
+        x = _into_domains(search, nlp, x if np.isnan(largest) else np.clip(x / 4, nlp.lower, nlp.upper))
+        if np.isnan(largest):
+            break
+    return x
+
+
+def _into_domains(search: Search, nlp: Nlp, x: Floats) -> Floats:
+    """A solver cannot leave a start where something is undefined. Propagation knows the functions' domains."""
+    x = x.copy()
+    with search.scope() as domain:
+        if not domain.restrict(nlp.lower, nlp.upper):
+            return x
+        for j in np.flatnonzero(search.problem.nonlinear_variables & (nlp.lower < nlp.upper)):
+            margin, mark = 0.1 * min(domain.upper[j] - domain.lower[j], 1.0), domain.mark()
+            x[j] = min(max(x[j], domain.lower[j] + margin), domain.upper[j] - margin)
+            if not search.problem.integer[j] and not domain.tighten(j, x[j], x[j]):
+                domain.undo(mark)
+    return x
 
 
 def _solve_linear(search: Search, nlp: Nlp, region: Region, start: Floats, budget: Budget) -> NlpResult:

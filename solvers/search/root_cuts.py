@@ -7,11 +7,12 @@ from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
 from solvers.search.local import known_relaxed_optimum
 from solvers.search.outer import Convexification
-from solvers.search.region import everywhere
+from solvers.search.region import everywhere, root_box
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 
 _ROUNDS = 30
+_MOST_TANGENTS = 8
 
 
 def tighten_root(search: Search, budget: Budget) -> Steps:
@@ -19,6 +20,8 @@ def tighten_root(search: Search, budget: Budget) -> Steps:
     outer, structure = search.shared(Convexification), search.shared(Structure)
     if (relaxed := known_relaxed_optimum(search)) and structure.is_tight:
         outer.keep_for_good(outer.support(relaxed.x))
+    if structure.is_tight:
+        _support_along_diagonal(search)
     if (program := outer.program(everywhere(search))) is None:
         return
     lp, budget, bounds = WarmLp(program), budget.part(structure.step_seconds / 2), [-np.inf] * 3
@@ -32,3 +35,14 @@ def tighten_root(search: Search, budget: Budget) -> Steps:
             break
         lp.add_rows(cuts)
     yield
+
+
+def _support_along_diagonal(search: Search) -> None:
+    """A few operators can afford many tangents from the start, and then few MILP solutions turn out infeasible."""
+    outer, problem = search.shared(Convexification), search.problem
+    lower, upper = root_box(search)
+    bounded = upper - lower < 1e6
+    origin, span = np.where(bounded, lower, np.clip(1.0, lower, upper)), np.where(bounded, upper - lower, 0.0)
+    points = min(_MOST_TANGENTS, problem.m // max(problem.graph.size - problem.n, 1))
+    for share in np.linspace(0, 1, points + 2)[1:-1]:
+        outer.keep_for_good(outer.touching(origin + share**1.5 * span))

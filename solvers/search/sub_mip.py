@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.engines.highs import LinearProgram, LinearStatus, MilpLimits, solve_milp
+from solvers.engines.highs import LinearStatus, MilpLimits, solve_milp
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.fixing import FixAndPropagate
@@ -12,9 +12,6 @@ from solvers.search.outer import Convexification
 from solvers.search.region import Region
 from solvers.search.state import ABSOLUTE_GAP, Search
 from solvers.search.tangent import is_linear_in, tangent_program
-
-_TRUSTED = 1e7
-"""With larger coefficients, the MILP solver's tolerances are too coarse for a proof."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +44,7 @@ def solve_sub_mip(search: Search, fixed: FixAndPropagate, budget: Budget, nodes:
         result = solve_milp(program, replace(limits, seconds=budget.share(0.25).remaining, presolve=False))
     if result.x is not None:
         search.submit(result.x)
-    return SubMip(result.x, _is_well_scaled(program) and result.bound >= search.objective - ABSOLUTE_GAP)
+    return SubMip(result.x, result.bound >= search.objective - ABSOLUTE_GAP)
 
 
 def _region(search: Search, fixed: FixAndPropagate) -> Region:
@@ -58,7 +55,3 @@ def _region(search: Search, fixed: FixAndPropagate) -> Region:
         np.where(kept, domain.lower[: problem.n], problem.lower),
         np.where(kept, domain.upper[: problem.n], problem.upper),
     )
-
-
-def _is_well_scaled(program: LinearProgram) -> bool:
-    return bool(np.abs(np.concatenate([program.rows.matrix.data, program.cost])).max(initial=0.0) <= _TRUSTED)

@@ -15,12 +15,15 @@ from solvers.search.state import Search
 
 _MOST_EXCURSIONS = 0.7
 _PATIENCE = 30
+_MOST_HUBS = 30
 
 
 class Vicinity:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._visits: Counter[Solution] = Counter()
+        self._rules = (self._scattered, self._connected, self._disputed_first, self._stars)
+        self._wins, self._uses, self._rule = np.array([-0.6, 0.3, 0.0, 0.3]), np.zeros(len(self._rules)), 0
 
     def centre(self, incumbent: Solution) -> Solution:
         """The incumbent, but the more often it has been searched around in vain, the likelier a runner-up."""
@@ -33,23 +36,54 @@ class Vicinity:
         return chosen
 
     def region(self, centre: Floats, share: float) -> Region:
-        """The integers are fixed at the centre, but for that share of them, chosen by a random rule."""
+        """The integers are fixed at the centre, but for about that share of them, chosen by a rule that has done well."""
         search = self._search
         integers = np.flatnonzero(search.problem.integer)
-        count = max(2, round(share * len(integers)))
-        fixed = np.zeros(search.problem.n, dtype=bool)
-        fixed[integers[np.argsort(self._distances(centre)[integers])[count:]]] = True
+        count = min(max(2, round(share * len(integers))), len(integers))
+        odds = (self._wins + 1) / (self._uses + 10)
+        self._rule = search.rng.choice(len(odds), p=odds / odds.sum())
+        self._uses[self._rule] += 1
+        distances = self._rules[self._rule](centre)
+        fixed = search.problem.integer & (distances > np.sort(distances[integers])[count - 1] if count else False)
         return everywhere(search).fixing(fixed, centre)
 
-    def _distances(self, centre: Floats) -> Floats:
-        """A number for each variable: the smallest are set free."""
-        rng, rule = self._search.rng, self._search.rng.random()
-        if rule < 0.1:
-            return rng.random(len(centre))
-        distances = self.graph_distances(rng.integers(len(centre), size=rng.integers(1, 4)))
-        if rule < 0.4:
-            return np.where(self._disputed(centre), distances - 1e9, distances)
-        return distances
+    def reward(self) -> None:
+        """The latest region held a better solution."""
+        self._wins[self._rule] += 1
+
+    # A rule gives each variable a number. The smallest are set free, and ties stay together.
+
+    def _scattered(self, centre: Floats) -> Floats:
+        return self._search.rng.random(len(centre))
+
+    def _connected(self, centre: Floats) -> Floats:
+        rng = self._search.rng
+        return self.graph_distances(rng.integers(len(centre), size=rng.integers(1, 4)))
+
+    def _disputed_first(self, centre: Floats) -> Floats:
+        return self._connected(centre) - 1e7 * self._disputed(centre)
+
+    def _stars(self, centre: Floats) -> Floats:
+        """All integers that share a row with one continuous variable, then with another: a whole unit, job or site."""
+        problem, rng = self._search.problem, self._search.rng
+        tied = np.diff(self._short_rows_of.indptr) > 0
+        hubs = np.flatnonzero(tied & ~problem.integer if (tied & ~problem.integer).any() else tied)
+        turn = np.full(problem.n, 1e6) + rng.random(problem.n)
+        for rank, hub in enumerate(rng.permutation(hubs)[:_MOST_HUBS]):
+            members = self._short_rows[self._short_rows_of[hub : hub + 1].indices].indices
+            turn[members] = np.minimum(turn[members], rank)
+        return turn
+
+    @cached_property
+    def _short_rows(self) -> Sparse:
+        """The rows with integers, without those that tie a large part of the problem together."""
+        problem = self._search.problem
+        integers = problem.incidence @ problem.integer
+        return problem.incidence[(integers > 0) & (integers <= max(4, problem.integer.sum() / 4))]
+
+    @cached_property
+    def _short_rows_of(self) -> Sparse:
+        return self._short_rows.T.tocsr()
 
     def _disputed(self, centre: Floats) -> Mask:
         """Where the centre differs from another solution (crossover) or from the relaxation's optimum (RINS)."""
