@@ -97,6 +97,7 @@ def inline_objective_variables(problem: Problem, substitution: Substitution) -> 
     rows, matrix = problem.rows, problem.rows.matrix
     row, x, a = entry_rows(matrix)[entries], matrix.indices[entries].astype(np.int64), matrix.data[entries]
     side = np.where(problem.cost[x] * a > 0, rows.lower[row], rows.upper[row])
+    row, x, a, side = (each[np.isfinite(side)] for each in (row, x, a, side))
     data = matrix.data.copy()
     data[entries] = 0.0
     rest = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)[row]
@@ -107,7 +108,7 @@ def inline_objective_variables(problem: Problem, substitution: Substitution) -> 
     cap_implied = greatest + side / a <= problem.upper[x] + 1e-10
     equation, alone = rows.lower[row] == rows.upper[row], np.count_nonzero(problem.cost) == 1
     # An inequality is tight at an optimum only if no bound stops the variable first.
-    chosen = np.isfinite(side) & np.where(
+    chosen = np.where(
         alone, equation | np.where(problem.cost[x] > 0, floor_implied, cap_implied), floor_implied & cap_implied
     )
     if not chosen.any():

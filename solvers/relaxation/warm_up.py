@@ -5,7 +5,7 @@ import numpy as np
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
-from solvers.relaxation import branching_scores, duality, functions
+from solvers.relaxation import branching_scores, duality, functions, intervals
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.envelopes import Relaxation
 from solvers.relaxation.presolve import presolve
@@ -33,6 +33,8 @@ def warm_up() -> None:
     relaxation.rows(domain.lower, domain.upper)
     relaxation.supports(np.ones(problem.n), domain.lower, domain.upper)
     functions.parity(int(Op.POWER), 2.0)
+    intervals.image(int(Op.LOG), 0.0, intervals.WHOLE)
+    intervals.binary_image(int(Op.PRODUCT), intervals.WHOLE, intervals.WHOLE, intervals.WHOLE)
     _load_tree_kernels(relaxation)
 
 
