@@ -35,6 +35,7 @@ class PausableMilp:
         self._found: list[Floats] = []
         self._offered: Floats | None = None
         self.bound = -np.inf
+        self.nodes = 0
         self.result: LinearResult | None = None
         """Set when the solve has ended."""
         if self._highs is None:
@@ -91,6 +92,7 @@ class PausableMilp:
     def _on_poll(self, event: Any) -> None:
         if not self._cancelled and time.monotonic() >= self._pause_at:
             self.bound = min(event.data_out.mip_dual_bound, self._cutoff) if self._believed else -np.inf
+            self.nodes = event.data_out.mip_node_count
             self._waiting.release()
             self._go.acquire()
         if self._cancelled:

@@ -23,6 +23,8 @@ from solvers.search.state import Search
 from solvers.search.structure import Structure
 
 _PAUSE = 0.05
+_HOPE = 1000
+"""With no solution after this many nodes for each second of its allowance, another seed is the better bet."""
 _PATIENT = 8.0
 """With this many seconds ahead, strong branching and the like are worth their cost."""
 
@@ -65,12 +67,11 @@ def _master(
         hasty=allowance < _PATIENT,
         seed=search.seed(),
     )
-    hope = budget.part(4 * allowance)
     cuts, offered, polishing = outer.cuts_made, search.incumbent, 0.0
     with PausableMilp(program, limits) as milp:
         while milp.result is None:
             outdated = patience.exhausted and outer.cuts_made > cuts and structure.is_tight
-            if outdated or (hope.exhausted and not search.incumbent):
+            if outdated or (milp.nodes > _HOPE * allowance and not search.incumbent):
                 return None
             if search.incumbent and search.incumbent is not offered and program.width == search.problem.graph.size:
                 offered = search.incumbent

@@ -24,7 +24,10 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
 
     def explore(centre: Solution, region: Region, seconds: float) -> Finishing:
         # A solution that is only as good as the centre is a step along a plateau, so the centre itself is excluded.
-        before, cutoff = search.incumbent, centre.objective + 1e-6 * abs(centre.objective)
+        before, cutoff = (
+            search.incumbent,
+            centre.objective + search.rng.choice([1e-6, -1e-4, -1e-4]) * abs(centre.objective),
+        )
         if (program := outer.program(region, cutoff)) is None:
             return True
         known = [row for solution in (centre, *islice(search.pool, 5)) for row in tabu.excluding(solution.x)]

@@ -24,8 +24,8 @@ _CONTINUOUS = {
 }
 _TIGHT = {
     "nlp-dive": Prior(1.0, 0.4),
-    "outer-approximation": Prior(3.0, 1.5),
-    "outer-lns": Prior(0.0, 3.0),
+    "outer-approximation": Prior(4.0, 1.0),
+    "outer-lns": Prior(0.0, 4.0),
     "dive-lns": Prior(0.0, 0.4),
     "flips": Prior(0.0, 0.4),
     "branch-and-bound": Prior(0.4, 0.4),

@@ -27,7 +27,7 @@ _K = 20
 @dataclass(frozen=True)
 class Params:
     share: float = parameter(0.3, "The share of the integers that is free at first. It adapts.", low=0, high=1)
-    effort: float = parameter(0.4, "Scales the time that a large neighbourhood gets.", low=0.01)
+    effort: float = parameter(0.4, "Scales the time that a neighbourhood gets.", low=0.01)
 
 
 @dataclass
@@ -37,6 +37,7 @@ class _Scale:
     effort: float
     share: float
     charged: float = 0.0
+    luck: float = 0.0
     adaptations: int = 0
 
     def adapt(self, *, finished: bool) -> None:
@@ -50,10 +51,12 @@ def large_neighbourhood_search(
 ) -> Steps:
     """`explore` gets a centre, a region around it, and the seconds that it should take.
 
-    Many small searches suit some problems and a few large ones others, so the time is split between two scales.
+    Many small searches suit some problems and a few large ones others, so the time is split between three scales.
     """
     structure, vicinity = search.shared(Structure), Vicinity(search)
-    scales = [_Scale(params.effort / 6, params.share / 2), _Scale(params.effort, params.share)]
+    scales = [
+        _Scale(params.effort * 4.0**k, min(1.0, params.share * 1.5**k), charged=0.3 * (k + 1)) for k in (-1, 0, 1)
+    ]
     while before := search.incumbent:
         scale, centre, began = min(scales, key=lambda each: each.charged), vicinity.centre(before), budget.watch.elapsed
         search.report.neighbourhood(int(np.ceil(_K * scale.share)))
@@ -63,7 +66,8 @@ def large_neighbourhood_search(
             vicinity.reward()
         if not finished or not improved:
             scale.adapt(finished=finished)
-        scale.charged += (budget.watch.elapsed - began) * (0.3 if improved else 1.0 if finished else 1.5)
+        scale.luck = 0.8 * scale.luck + improved
+        scale.charged += (budget.watch.elapsed - began) / (1 + 2 * scale.luck) / scale.effort**0.25
         yield
 
 
