@@ -101,7 +101,7 @@ def _from_json(text: str) -> dict[str, float]:
 
 def _from_csv(text: str) -> dict[str, float]:
     """Two columns, name and value, as a spreadsheet may have saved them again."""
-    heading = re.search(r'^[ ",;\t]*variable[" ]*([,;\t|])[" ]*value\b.*$', text, re.IGNORECASE | re.MULTILINE)
+    heading = re.search(r'^[ ",;\t]*(?:variable|value)[" ]*([,;\t|])[" ]*(?:value|variable)\b', text, re.I | re.M)
     if not heading:
         raise InputError("expected JSON, a .sol file, or CSV under the heading 'variable,value'")
     delimiter, above = heading[1], text.count("\n", 0, heading.start())
@@ -109,10 +109,10 @@ def _from_csv(text: str) -> dict[str, float]:
     pairs = []
     try:
         columns = [cell.strip().lower() for cell in next(rows)]
-        first = columns.index("variable")
+        wanted = (columns.index("variable"), columns.index("value"))
         for row in rows:
             if any(cell.strip() for cell in row):
-                pairs.append(_csv_pair(row, first, len(columns), delimiter, above + rows.line_num))
+                pairs.append(_csv_pair(row, wanted, len(columns), delimiter, above + rows.line_num))
     except (csv.Error, ValueError) as error:
         if isinstance(error, InputError):
             raise
@@ -121,10 +121,10 @@ def _from_csv(text: str) -> dict[str, float]:
     return dict(pairs)
 
 
-def _csv_pair(row: list[str], first: int, width: int, delimiter: str, line: int) -> tuple[str, float]:
-    if len(row) < first + 2 or any(cell.strip() for cell in row[width:]):
+def _csv_pair(row: list[str], wanted: tuple[int, int], width: int, delimiter: str, line: int) -> tuple[str, float]:
+    if len(row) <= max(wanted) or any(cell.strip() for cell in row[width:]):
         raise InputError("expected a name and a value; put a name with a comma in quotes", line=line)
-    name, value = row[first].strip(), row[first + 1].strip()
+    name, value = (row[column].strip() for column in wanted)
     if as_text_cell(name[1:]) == name:
         name = name[1:]
     if delimiter != "," and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", value):

@@ -15,7 +15,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity
 
 from solvers.formats.pyomo.logic import Logic
-from solvers.formats.pyomo.variables import name_of
+from solvers.formats.pyomo.variables import components, name_of
 from solvers.model.errors import InputError
 
 PYOMO_ERRORS = (ValueError, TypeError, KeyError, ArithmeticError, RuntimeError, AttributeError, PyomoException)
@@ -55,10 +55,16 @@ def blaming(name: str) -> Iterator[None]:
 
 
 def _own_rows(block: Any, logic: Logic) -> Iterator[Row]:
+    variables: dict[int, Any] = {}
     for constraint in _active(block, pyo.Constraint):
         with blaming(f"constraint {(name := name_of(constraint))}"):
             row = Row(name, *constraint.to_bounded_expression(True))
-        if row.lower is not None or row.upper is not None:
+        # The transformation mpec.nl leaves only this mark of a complementarity condition.
+        if hasattr(constraint, "_complementarity"):
+            variables = variables or {id(variable): variable for variable in components(block.model(), pyo.Var)}
+            partner = variables[constraint._vid]
+            yield from _complemented(name, row.body, partner.lb, partner, partner.ub)
+        elif row.lower is not None or row.upper is not None:
             yield row
     for constraint in _active(block, pyo.LogicalConstraint):
         with blaming(f"constraint {(name := name_of(constraint))}"):
@@ -105,14 +111,25 @@ def _complementarity(name: str, condition: Any) -> Iterator[Row]:
     first, second = (_slacks(*side) for side in sides)
     if len(first) + len(second) != 2:
         raise ValueError("a complementarity condition needs exactly two finite bounds")
-    slacks = first + second
-    yield from (Row(name, 0, slack, None) for slack in slacks)
+    yield from (Row(name, 0, slack, None) for slack in first + second)
     if len(first) == 1:
-        pairs = [(first[0], second[0])]
+        yield _not_both_positive(name, first[0], second[0])
     else:
-        free = sides[1 if first else 0][1]
-        pairs = [(slacks[0], free), (slacks[1], -free)]
-    yield from (Row(name, None, pyo.Expr_if(a <= b, a, b), 0) for a, b in pairs)
+        ranged, free = sides if first else sides[::-1]
+        yield from _complemented(name, free[1], *ranged)
+
+
+def _complemented(name: str, body: Any, lower: Any, partner: Any, upper: Any) -> Iterator[Row]:
+    """The body can be positive only where its partner is at `lower`, and negative only where it is at `upper`."""
+    for end, sign in ((lower, 1), (upper, -1)):
+        if end is None:
+            yield Row(name, None, sign * body, 0)
+        else:
+            yield _not_both_positive(name, sign * (partner - end), sign * body)
+
+
+def _not_both_positive(name: str, a: Any, b: Any) -> Row:
+    return Row(name, None, pyo.Expr_if(a <= b, a, b), 0)
 
 
 def _slacks(lower: Any, body: Any, upper: Any) -> list[Any]:

@@ -119,8 +119,6 @@ def _excess(allowed: ScriptLimits, seconds: float, scratch: Path, pid: int) -> s
 
 def _raise_reported(out: Path, code: int, script: str) -> None:
     if not (out / OUTCOME_FILE).exists():
-        if code == -getattr(signal, "SIGXCPU", 0) != 0:
-            raise InputError("the script went over its limit of CPU time", file=script)
         how = f"signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exit code {code}"
         raise InputError(f"the script ended with {how} before it gave a model", file=script)
     try:

@@ -18,13 +18,17 @@ _SELECTING = (Op.MIN, Op.MAX, Op.IF)
 
 
 def is_kink(outline: Outline, index: int) -> bool:
-    """Whether this is an abs that is only pushed down: a local solver stalls at its kink, but not at two rows."""
-    node = outline.nodes[index]
-    if node.op is not Op.ABS or outline.push[index] is not Push.DOWN:
+    """Whether this is an abs that is pushed down into its kink, where a local solver would stall."""
+    node, push = outline.nodes[index], outline.push[index]
+    if node.op is not Op.ABS or not push & Push.DOWN:
         return False
     low, high = outline.ranges[node.children[0]]
     parents = [outline.nodes[parent] for parent in outline.parents[index]]
-    smoothed = parents and all(parent.op is Op.POWER and parent.constant > 1 for parent in parents)
+    # The likes of |x| ** 2 and x * |x| have no kink.
+    smoothed = parents and all(
+        parent.constant > 1 if parent.op is Op.POWER else parent.op is Op.PRODUCT and push is Push.BOTH
+        for parent in parents
+    )
     return low < 0 < high and not smoothed
 
 
@@ -111,14 +115,14 @@ class Rewriting:
         if node.op is Op.FLOOR:
             return logic.floor(target, operands[0], push)
         if is_kink(self._outline, index):
-            return self._magnitude(operands[0])
+            return self._magnitude(operands[0], push)
         return self._smooth(index, self._guards.protect(index, operands))
 
-    def _magnitude(self, value: Affine) -> Affine:
+    def _magnitude(self, value: Affine, push: Push) -> Affine:
         low, high = self._target.range_of(value)
         definition = self._target.builder.apply(Op.ABS, value)
         size = self._target.variable(definition, (0.0, max(-low, high)), integral=self._target.is_integral(value))
-        Selection(self._target, Op.MAX, value, -value).hold(size, Push.DOWN)
+        Selection(self._target, Op.MAX, value, -value).hold(size, push)
         return size
 
     def _smooth(self, index: int, operands: list[Affine]) -> Affine:

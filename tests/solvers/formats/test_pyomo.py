@@ -203,6 +203,16 @@ def test_complementarity_keeps_its_meaning(convert, sides, holds):
         assert feasible(problem, {"x": x, "y": y}) == holds(x, y)
 
 
+def test_complementarity_survives_the_scripts_own_transformation(convert):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(), pyo.Var()
+    m.pair = Complementarity(expr=complements(m.x >= 0, m.y >= 0))
+    pyo.TransformationFactory("mpec.nl").apply_to(m)
+    problem = convert(m)
+    points = [(0, 2), (2, 0), (1, 1), (-1, 0)]
+    assert [feasible(problem, {"x": x, "y": y, "pair.bv": x}) for x, y in points] == [True, True, False, False]
+
+
 def test_units_are_converted_where_the_model_says_so(convert):
     m = pyo.ConcreteModel()
     m.length = pyo.Var(units=pyo.units.km, bounds=(0, 500 * pyo.units.m))

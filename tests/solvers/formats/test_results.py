@@ -96,7 +96,7 @@ def test_a_sol_file_may_have_duals_and_a_tolerance(problem, tmp_path):
 
 
 def test_a_start_may_leave_variables_out_and_come_from_a_spreadsheet(problem, tmp_path):
-    (tmp_path / "a.CSV").write_text("Start values\n\nvariable;value\n=cmd|x;1,5\n;\n")
+    (tmp_path / "a.CSV").write_text("Start values\n\nvalue;variable\n1,5;=cmd|x\n;\n")
     start = read_solution(tmp_path / "a.CSV", problem, partial=True)
     assert np.array_equal(start, [np.nan, 1.5, np.nan], equal_nan=True)
 
