@@ -59,6 +59,9 @@ class App(httpx.Client):
             if run["state"] in ("queued", "running"):
                 self.stop(run["id"])
 
+    def metric(self, name):
+        return float(re.search(rf"^incumbent_{re.escape(name)} (.+)$", self.get("/metrics").text, re.MULTILINE)[1])
+
     def events(self, id, **headers):
         """The stream's messages, as (id, name, data)."""
         with self.stream("GET", f"/api/runs/{id}/events", headers=headers) as response:
@@ -70,12 +73,32 @@ class App(httpx.Client):
                     yield int(message["id"]), message["event"], json.loads(message.pop("data"))
 
 
+def command(name, data_dir, *arguments):
+    return [sys.executable, "-m", "webapp", name, f"--data-dir={data_dir}", *map(str, arguments)]
+
+
+def isolated(environment):
+    """No setting of the developer's may lead a test to a real database, bucket or proxy."""
+    foreign = re.compile(r"INCUMBENT_|AWS_|PG|.*_proxy$", re.IGNORECASE)
+    return {name: value for name, value in os.environ.items() if not foreign.match(name)} | (environment or {})
+
+
+def incumbent(name, data_dir, *arguments, environment=None):
+    """Runs a command to its end."""
+    line = command(name, data_dir, *arguments)
+    return subprocess.run(line, env=isolated(environment), capture_output=True, text=True, timeout=PATIENCE)
+
+
+def manage(data_dir, *arguments, environment=None):
+    done = incumbent("manage", data_dir, *arguments, environment=environment)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
 @contextmanager
-def serving(data_dir, *arguments, port=0, environment=None):
-    command = [sys.executable, "-m", "webapp", "serve", "--no-browser", f"--port={port}", f"--data-dir={data_dir}"]
-    with subprocess.Popen(
-        [*command, *arguments], stdout=subprocess.PIPE, text=True, env=os.environ | (environment or {})
-    ) as process:
+def serving(data_dir, *arguments, port=0, environment=None, **options):
+    line = command("serve", data_dir, "--no-browser", f"--port={port}", *arguments)
+    with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=isolated(environment), **options) as process:
         try:
             announcement = re.search(r"http://[^/]+", process.stdout.readline())
             assert announcement, "the server did not start"
@@ -84,3 +107,12 @@ def serving(data_dir, *arguments, port=0, environment=None):
         finally:
             process.send_signal(signal.SIGINT)
             process.wait(PATIENCE)
+
+
+@contextmanager
+def working(data_dir, *arguments, environment=None):
+    with subprocess.Popen(command("worker", data_dir, *arguments), env=isolated(environment)) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
