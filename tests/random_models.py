@@ -84,3 +84,15 @@ def model_and_point(seed):
             gaps = rng.choice([0, 0, 1, np.inf], size=(2, problem.m))
             problem.rows.lower[:], problem.rows.upper[:] = bodies - gaps[0], bodies + gaps[1]
             return problem, points[0]
+
+
+def integer_model(seed):
+    rng = np.random.default_rng(seed)
+    while True:
+        builder = ProblemBuilder()
+        variables = [builder.add_variable(-2, 3, integer=True) for _ in range(3)]
+        for _ in range(2):
+            builder.add_row(random_expression(rng, builder, variables, 2) + variables[0], upper=rng.normal())
+        problem = builder.build(sum(random_expression(rng, builder, variables, 2) for _ in range(3)))
+        if np.isfinite([problem.offset, *problem.rows.matrix.data, *problem.graph.constant]).all():
+            return problem

@@ -33,6 +33,7 @@ class Params:
     bound_cont: bool = parameter(False, "Keep continuous variables inside the hyperrectangle.")
     bound_int: bool = parameter(True, "Keep general integer variables inside the hyperrectangle.")
     nodes: int = parameter(200, "The most nodes of one branch-and-bound in the main step.", low=1)
+    root_rounding: bool = parameter(True, "Let a branch-and-bound that finds no first solution round its root by MILP.")
 
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
@@ -68,6 +69,7 @@ def _local_search(
             improvement=params.obj_improvement,
             integrality=params.int_precision,
             first_improvement=not search.incumbent,
+            root_rounding=params.root_rounding,
         )
         root = relaxed if relaxed.violation <= params.epsilon else LocalPoint.unsolved(sample)
         yield from branch_and_bound(search, region, root, budget.share(0.75), rules)

@@ -6,10 +6,17 @@ import numpy as np
 
 from solvers.model.arrays import Floats, Mask
 from solvers.search.clock import Budget
+from solvers.search.diving import nearest, round_all
 from solvers.search.heuristic import Steps
 from solvers.search.local import LocalPoint, complete, solve_nlp
+from solvers.search.no_goods import IntegerBox, NoGoods
 from solvers.search.region import INTEGRALITY, Region, fractional
+from solvers.search.rounding import Rounding, RoundingParams
 from solvers.search.state import Search
+
+_ALONE = 0.15
+"""The share of the budget that the tree has to itself."""
+_ROUNDINGS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +34,38 @@ class TreeRules:
     integrality: float = INTEGRALITY
     first_improvement: bool = False
     """Stop at the first solution that is better than the incumbent."""
+    root_rounding: bool = False
+    """If the tree finds no solution early on, round the root's point before going on."""
 
 
 def branch_and_bound(search: Search, region: Region, root: LocalPoint, budget: Budget, rules: TreeRules) -> Steps:
     """Search the region from `root`, the solution of its relaxation or else a point to solve that from."""
+    tree, alone = _explore(search, region, root, budget, rules), budget.share(_ALONE)
+    for _ in tree:
+        yield
+        if alone.exhausted:
+            break
+    if rules.root_rounding and not search.incumbent and search.problem.integer.any():
+        yield from _round_root(search, region, root.x, budget.share(0.6))
+    if not (rules.first_improvement and search.incumbent):
+        yield from tree
+
+
+def _round_root(search: Search, region: Region, x: Floats, budget: Budget) -> Steps:
+    """The tree's primal heuristic: plain rounding with propagation, then rounding by MILP."""
+    if (plain := round_all(search, region, x, nearest)) is not None and complete(
+        search, plain, budget.share(0.2)
+    ).feasible:
+        return
+    rounding = Rounding(search, region, NoGoods(IntegerBox.of(search), search.rng), RoundingParams())
+    for _ in range(_ROUNDINGS):
+        rounded = yield from rounding.nearest(x, budget)
+        if rounded is None or complete(search, rounded, budget.share(0.5)).feasible:
+            return
+        rounding.cut_off(rounded)
+
+
+def _explore(search: Search, region: Region, root: LocalPoint, budget: Budget, rules: TreeRules) -> Steps:
     stack = [_Node(region, root, 0)]
     for _ in range(rules.nodes):
         cutoff = min(search.cutoff, search.objective - rules.improvement)
@@ -39,11 +74,9 @@ def branch_and_bound(search: Search, region: Region, root: LocalPoint, budget: B
             return
         node = stack.pop()
         search.report.depth(node.depth)
-        point = (
-            root
-            if node.depth == 0 and root.feasible
-            else solve_nlp(search, node.region, node.parent.x, budget, warm=True)
-        )
+        point = node.parent
+        if node.depth or not root.feasible:
+            point = solve_nlp(search, node.region, node.parent.x, budget.share(0.25), warm=True, iterations=300)
         if point.feasible and point.objective < cutoff:
             candidates = fractional(search, point.x, rules.integrality)
             if not candidates.any():

@@ -51,3 +51,19 @@ def test_the_slope_of_a_root_is_finite_at_zero():
     gradient, _ = Derivatives(builder.build(builder.power(product, 0.5))).slopes(np.array([0.0, 2.0]))
     assert np.isfinite(gradient).all()
     assert gradient[1] == 0
+
+
+def test_quadratic_terms_join_the_other_terms_in_the_hessian():
+    builder = ProblemBuilder()
+    a, b, c = (builder.add_variable() for _ in range(3))
+    shared = builder.multiply(a, b)
+    builder.add_row(shared + builder.multiply(a + 2 * c + 1, a - b) + builder.apply(Op.EXP, shared), upper=1)
+    problem, x = builder.build(3 * builder.power(b - c, 2) + shared), np.array([0.3, -0.7, 1.1])
+    derivatives = Derivatives(problem)
+
+    def gradient(point):
+        objective, jacobian = derivatives.slopes(point)
+        return 2.0 * objective - 0.5 * filled(derivatives.jacobian_pattern, jacobian)[0]
+
+    hessian = filled(derivatives.hessian_pattern, *derivatives.hessian(x, 2.0, np.array([-0.5])))
+    assert hessian == pytest.approx(np.tril(differences(gradient, x)), abs=1e-7)

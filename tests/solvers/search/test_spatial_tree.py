@@ -11,7 +11,7 @@ from solvers.model.operators import Op
 from solvers.search.bounding import Bounder
 from solvers.search.spatial_tree import Partition, SpatialTree
 from solvers.search.state import Offer
-from tests.random_models import model_and_point, random_expression
+from tests.random_models import integer_model, model_and_point
 from tests.solvers.solving import finish, run, search_of
 
 
@@ -23,18 +23,6 @@ def halve(visit, budget):
 def explored(search, budget, nodes):
     finish(SpatialTree(search, halve, alpha=0.25, persistent=False).explore(budget, nodes))
     return search
-
-
-def integer_model(seed):
-    rng = np.random.default_rng(seed)
-    while True:
-        builder = ProblemBuilder()
-        variables = [builder.add_variable(-2, 3, integer=True) for _ in range(3)]
-        for _ in range(2):
-            builder.add_row(random_expression(rng, builder, variables, 2) + variables[0], upper=rng.normal())
-        problem = builder.build(sum(random_expression(rng, builder, variables, 2) for _ in range(3)))
-        if np.isfinite([problem.offset, *problem.rows.matrix.data, *problem.graph.constant]).all():
-            return problem
 
 
 @pytest.mark.parametrize("pipeline", ["branch-and-bound", "guided-dive"])

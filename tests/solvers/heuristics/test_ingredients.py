@@ -1,0 +1,72 @@
+"""Each ingredient of `auto`, by itself, on a model of the kind that it is there for."""
+
+from itertools import permutations
+
+import numpy as np
+import pytest
+
+from solvers.model.builder import ProblemBuilder
+from solvers.model.operators import Op
+from solvers.search.events import Incumbent, Log
+from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, plants, trim_loss
+from tests.solvers.solving import reaches, run
+
+
+def is_incumbent(event):
+    return isinstance(event, Incumbent)
+
+
+@pytest.mark.parametrize("name", ["nlp-dive", "mpec-penalty", "linearisation", "annealing"])
+@pytest.mark.parametrize("model", [plants, trim_loss])
+def test_a_start_heuristic_finds_a_solution(name, model):
+    assert run(model(), name, until=is_incumbent).of(Incumbent)[0].heuristic == name
+
+
+@pytest.mark.parametrize("name", ["flips", "outer-lns", "tangent-lns", "dive-lns"])
+def test_an_improvement_heuristic_reaches_the_optimum(name):
+    result = run(plants(), name, start=ALL_OPEN, until=reaches(BEST_PLANTS))
+    assert result.end.objective == pytest.approx(BEST_PLANTS, rel=1e-5)
+
+
+def test_alternating_covers_improve_a_bilinear_model():
+    assert run(trim_loss(), "cover-lns", start=np.array([6.0, 6, 3, 0, 0, 2]), until=reaches(5)).end.objective == 5
+
+
+@pytest.mark.parametrize(("model", "best"), [(plants, BEST_PLANTS), (trim_loss, 5)])
+def test_outer_approximation_proves_convex_and_exactly_linearised_models(model, best):
+    end = run(model(), "outer-approximation").end
+    assert (end.status, end.objective) == ("optimal", pytest.approx(best, rel=1e-4))
+    assert end.bound <= best + 1e-6
+
+
+def test_annealing_solves_a_quadratic_assignment():
+    size, rng, builder = 6, np.random.default_rng(0), ProblemBuilder()
+    flow, distance = rng.integers(1, 9, (2, size, size)) * (1 - np.eye(size))
+    at = np.array([[builder.add_variable(0, 1, integer=True) for _ in range(size)] for _ in range(size)])
+    for line in (*at, *at.T):
+        builder.add_row(sum(line), 1, 1)
+    cells = list(np.ndindex(size, size))
+    cost = sum(builder.multiply(at[i, k], at[j, m]) * (flow[i, j] * distance[k, m]) for i, k in cells for j, m in cells)
+    best = min((flow * distance[np.ix_(order, order)]).sum() for order in permutations(range(size)))
+    assert run(builder.build(cost), "annealing", until=reaches(best)).end.objective == best
+
+
+def test_multistart_leaves_a_local_minimum():
+    builder = ProblemBuilder()
+    x, y = builder.add_variable(0, 20), builder.add_variable(0, 20)
+    problem = builder.build(0.1 * (x + y) - builder.apply(Op.COS, x) - builder.apply(Op.COS, y))
+    assert run(problem, "multistart", until=reaches(-2)).end.objective == pytest.approx(-2, abs=1e-4)
+
+
+@pytest.mark.parametrize(("cap", "status"), [(np.inf, "unbounded"), (1e8, "feasible")])
+def test_a_ray_is_found_only_where_there_is_one(cap, status):
+    builder = ProblemBuilder()
+    rate, shifts, paid = builder.add_variable(1, 2), builder.add_variable(0, integer=True), builder.add_variable(0)
+    builder.add_row(builder.multiply(rate, shifts) - paid, upper=cap)
+    problem = builder.build(builder.multiply(rate, shifts) - paid + builder.power(rate, 2), "max")
+    assert run(problem, "unbounded-ray", start=np.array([1.5, 3, 0])).end.status == status
+
+
+def test_a_heuristic_that_does_not_apply_says_why():
+    messages = [event.message for event in run(disc(), "nlp-dive").of(Log)]
+    assert "nlp-dive does not apply: there are no integer variables." in messages
