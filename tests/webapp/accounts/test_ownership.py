@@ -1,0 +1,125 @@
+"""Walks every route that the app has, so that one added later is walked too."""
+
+import re
+
+import pytest
+from django.urls import URLResolver
+
+from tests import web_models
+from webapp import urls
+from webapp.accounts import urls as account_urls
+
+MARK = "confidential"
+METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
+PUBLIC = {"/healthz", "/readyz", "/account/login/", "/admin/login/", "/shared/<str:secret>/"}
+# Every route accepts these, so that none is refused for its form before its owner is looked at.
+BODY = {"name": "taken over", "choice": "m", "pipelines": [{"pipeline": "auto"}]}
+QUERY = {"since": 1}
+
+
+def routes(patterns, prefix="/"):
+    for each in patterns:
+        route = prefix + str(each.pattern)
+        yield from routes(each.url_patterns, route) if isinstance(each, URLResolver) else [route]
+
+
+ROUTES = sorted(set(routes([*urls.urlpatterns, *account_urls.urlpatterns])))
+ADMIN = [route for route in ROUTES if route.startswith("/admin/") and route not in PUBLIC]
+OF_AN_OBJECT = [route for route in ROUTES if "<" in route and route not in {*ADMIN, *PUBLIC}]
+OTHERS = [route for route in ROUTES if route not in {*ADMIN, *OF_AN_OBJECT, *PUBLIC, "/account/logout/"}]
+
+
+@pytest.fixture(scope="module")
+def owned(team, tmp_path_factory):
+    """One of everything, belonging to alice."""
+    alice = team["alice"]
+    files = web_models.nl_files(tmp_path_factory.mktemp("model"), web_models.CRATES, MARK)
+    id = alice.start(*files, start=("start.json", web_models.POOR_CRATES))
+    alice.wait(id, lambda run: run["incumbent_count"])
+    link, revoke_link = alice.issue(f"/runs/{id}/sharing/", MARK)
+    return {
+        "runs": id,
+        "models": alice.stop(id)["model"]["id"],
+        "pipelines": alice.post("/api/pipelines", json={"name": MARK}).json()["id"],
+        "tokens": alice.issue("/account/", MARK)[1].split("/")[-3],
+        "shares": revoke_link.split("/")[-3],
+        "link": link,
+    }
+
+
+def address(route, owned):
+    path = re.sub(r"(\w+)/<uuid\w*:id>", lambda found: f"{found[1]}/{owned[found[1]]}", route)
+    if route in ADMIN:
+        return re.sub(r"\(\?P<\w+>[^)]*\)|<[^>]+>", "1", path).replace("^", "").replace("$", "")
+    path = path.replace("<name>", f"{MARK}.nl")
+    assert "<" not in path, f"this test does not know how to fill in {route}"
+    return path
+
+
+def ask(visitor, method, path, **query):
+    headers = {"X-CSRFToken": visitor.cookies.get("incumbent_csrf", "")}
+    return visitor.request(method, path, params=QUERY | query, json=BODY, headers=headers)
+
+
+def everything_of(alice, owned):
+    paths = (f"/runs/{owned['runs']}", f"/models/{owned['models']}", "/runs", "/pipelines")
+    return [alice.json(path) for path in paths], alice.get("/account/").text.count("/revoke/")
+
+
+def is_sent_to_log_in(response):
+    return response.status_code == 401 or "/login/" in response.headers.get("Location", "")
+
+
+def test_the_walk_uses_addresses_that_work_for_the_owner(team, owned):
+    assert len(OF_AN_OBJECT) > 25
+    statuses = {route: ask(team["alice"], "GET", address(route, owned)).status_code for route in OF_AN_OBJECT}
+    assert {route: status for route, status in statuses.items() if status not in (200, 405)} == {}
+
+
+def test_without_a_login_only_the_public_routes_answer(team, owned):
+    nobody = team.visitor()
+    asked = [(method, route) for route in set(ROUTES) - PUBLIC for method in ("GET", "POST")]
+    assert [each for each in asked if not is_sent_to_log_in(ask(nobody, each[0], address(each[1], owned)))] == []
+
+
+@pytest.mark.parametrize("credential", ["login", "token", "another share link"])
+def test_a_stranger_can_neither_see_nor_change_anything(team, owned, credential, crates_nl):
+    stranger, before = team["stranger"], everything_of(team["alice"], owned)
+    if credential == "token":
+        stranger = team.visitor(stranger.issue("/account/")[0])
+    elif credential == "another share link":
+        own = stranger.stop(stranger.start(*crates_nl))["id"]
+        link, stranger = stranger.issue(f"/runs/{own}/sharing/")[0], team.visitor()
+        assert stranger.get(link, follow_redirects=True).status_code == 200
+    for route in OF_AN_OBJECT:
+        answers = [ask(stranger, method, address(route, owned)) for method in METHODS]
+        assert all(each.status_code in (404, 405) or is_sent_to_log_in(each) for each in answers), route
+        assert not any(MARK in each.text for each in answers if each.status_code != 302), route
+    for route in OTHERS:
+        for query in ({}, {"run": owned["runs"], "model_id": owned["models"]}):
+            assert MARK not in ask(stranger, "GET", route, **query).text, route
+    assert stranger.post("/api/runs", data={"model_id": owned["models"]}).status_code in (401, 404)
+    assert everything_of(team["alice"], owned) == before
+
+
+def test_the_admin_is_only_for_staff(team, owned):
+    pages = [address(route, owned) for route in ADMIN if route != "/admin/logout/"]
+    assert [page for page in pages if not is_sent_to_log_in(team["stranger"].get(page))] == []
+    for page in ("", "auth/user/2/change/", "accounts/token/", "accounts/share/", "axes/accessattempt/"):
+        assert team["root"].get(f"/admin/{page}").status_code == 200
+
+
+def test_a_superuser_does_not_see_other_users_runs(team, owned):
+    assert team["root"].get(f"/api/runs/{owned['runs']}").status_code == 404
+
+
+def test_a_share_link_reads_its_run_and_nothing_else(team, owned):
+    guest, before = team.visitor(), everything_of(team["alice"], owned)
+    guest.get("/account/login/")
+    assert "Shared with you" in guest.get(owned["link"], follow_redirects=True).text
+    for route in OF_AN_OBJECT:
+        path = address(route, owned)
+        readable = "runs/" in route and "sharing" not in route and ask(team["alice"], "GET", path).is_success
+        allowed = [method for method in METHODS if ask(guest, method, path).is_success]
+        assert allowed == (["GET"] if readable else []), route
+    assert everything_of(team["alice"], owned) == before

@@ -1,0 +1,86 @@
+"""Retention, backup and restore."""
+
+import json
+import os
+from datetime import timedelta
+from io import StringIO
+from zipfile import ZipFile
+
+import pytest
+from django.contrib.auth.models import User
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.core.management import CommandError, call_command
+from django.utils import timezone
+
+from tests.webapp.worker.queued import queued_run
+from webapp.accounts.models import Token
+from webapp.runs import storage
+from webapp.runs.models import Point, Run, StoredModel
+
+pytestmark = pytest.mark.django_db(transaction=True)
+
+
+@pytest.fixture(autouse=True)
+def files(settings, tmp_path):
+    own = {"BACKEND": "webapp.runs.storage.DurableFiles", "OPTIONS": {"location": tmp_path / "files"}}
+    settings.STORAGES = settings.STORAGES | {"default": own}
+
+
+def run_command(*arguments):
+    call_command(*map(str, arguments), stdout=(output := StringIO()))
+    return output.getvalue()
+
+
+def stored_run(*, created=0, ended=None, owner=None):
+    """The ages are in days."""
+    run, now = queued_run(owner=owner), timezone.now()
+    default_storage.save(f"{run.model.upload_folder}/model.nl", ContentFile(b"g3"))
+    StoredModel.objects.filter(id=run.model_id).update(created=now - timedelta(days=created))
+    if ended is not None:
+        Run.objects.filter(id=run.id).update(state="finished", ended=now - timedelta(days=ended))
+    return run
+
+
+def test_prune_deletes_only_what_is_old_and_has_ended():
+    kept = [stored_run(created=90), stored_run(created=90, ended=5)]
+    stored_run(created=90, ended=40)
+    arriving, orphan = (default_storage.save(f"models/{name}/model.nl", ContentFile(b"g3")) for name in "ab")
+    os.utime(default_storage.path(orphan), (0, 0))
+
+    assert "Would delete 1 runs, 1 models and 1 folders" in run_command("prune", "--days=30", "--dry-run")
+    assert Run.objects.count() == 3
+    run_command("prune", "--days=30")
+    assert set(Run.objects.all()) == set(kept)
+    assert set(storage.files_under("models")) == {arriving, *(f"{run.model.upload_folder}/model.nl" for run in kept)}
+
+
+def test_a_restored_backup_has_the_accounts_runs_values_and_files(tmp_path):
+    user = User.objects.create(username="alice")
+    token, run = Token.issue(user=user, name="test"), stored_run(owner=user)
+    run.points.create(number=1, seconds=0.1, objective=1 / 3, max_violation=0, packed=Point.pack([0.1, 1e-300]))
+    run_command("backup", tmp_path / "backup.zip")
+    assert (tmp_path / "backup.zip").stat().st_mode & 0o077 == 0
+    with pytest.raises(CommandError, match="not empty"):
+        run_command("restore", tmp_path / "backup.zip")
+
+    user.delete()
+    storage.delete_folder("models")
+    run_command("restore", tmp_path / "backup.zip")
+    point = Point.objects.get(run__model__owner=Token.matching(token).get().user)
+    assert (point.objective, list(point.values)) == (1 / 3, [0.1, 1e-300])
+    assert point.run.jobs.count() == 1
+    with default_storage.open(f"{run.model.upload_folder}/model.nl") as file:
+        assert file.read() == b"g3"
+
+
+def test_a_backup_that_is_cut_short_or_from_another_release_is_refused(tmp_path):
+    run_command("backup", whole := tmp_path / "whole.zip")
+    (tmp_path / "cut.zip").write_bytes(whole.read_bytes()[:-30])
+    with pytest.raises(CommandError, match="not a whole backup"):
+        run_command("restore", tmp_path / "cut.zip")
+    with ZipFile(tmp_path / "other.zip", "w") as other:
+        other.writestr("manifest.json", json.dumps({"format": 1, "version": "9.0", "schema": ["runs.0099"]}))
+        other.writestr("rows.jsonl", "")
+    with pytest.raises(CommandError, match=r"with Incumbent 9\.0"):
+        run_command("restore", tmp_path / "other.zip")

@@ -1,0 +1,65 @@
+"""Has this release make a data folder, and keeps it with the answers that it gave. Run it once for each release:
+
+    .venv/bin/python -m tests.webapp.stored_data.make
+
+Never make an old release's file again: the tests open every one of them with the current code.
+"""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests import web_models as models
+from tests.live_app import serving
+
+FOLDER = Path(__file__).parent
+
+
+def releases():
+    return sorted(FOLDER.glob("*.zip"))
+
+
+def unpack(release, data_dir):
+    """Gives what the release answered, by path."""
+    shutil.unpack_archive(release, data_dir)
+    return json.loads((data_dir / "answers.json").read_text())
+
+
+def use(app, folder):
+    crates, split = models.script(folder, models.CRATES, "crates"), models.nl_files(folder, models.SPLIT, "split")
+    impossible = models.nl_files(folder, models.NO_TWO_SQUARES, "squares")
+    app.ended(app.start(crates, name="solved", start=("start.json", models.POOR_CRATES), time_limit=5))
+    app.ended(app.start(models.script(folder, models.BROKEN, "broken"), name="failed"))
+    app.ended(app.start(*impossible, name="unsolved", pipeline="recipe", time_limit=1))
+    app.wait(stopped := app.start(*split, name="stopped"), lambda run: run["incumbent_count"] > 1)
+    app.stop(stopped)
+    app.post(
+        "/api/pipelines", json={"name": "saved", "pipeline": "recipe", "settings": {"recipe.kmax": 7}}
+    ).raise_for_status()
+    paths = ["/pipelines"]
+    for run in app.json("/runs")["items"]:
+        parts = ("", "/incumbents", "/solution.json") if run["state"] != "failed" else ("",)
+        paths += [f"/runs/{run['id']}{part}" for part in parts] + [f"/models/{run['model']['id']}"]
+    answers = {path: app.json(path) for path in paths}
+    app.wait(app.start(*split, name="interrupted", time_limit=600), lambda run: run["incumbent_count"])
+    return answers
+
+
+def main():
+    with TemporaryDirectory() as name:
+        data_dir = Path(name, "data")
+        with serving(data_dir, "--slots=1") as app:
+            answers = use(app, Path(name))
+        with closing(sqlite3.connect(data_dir / "incumbent.sqlite3")) as database:
+            # Rows that were deleted, which name this machine, would otherwise stay in the file.
+            database.execute("VACUUM")
+        (data_dir / "answers.json").write_text(json.dumps(answers, indent=1))
+        print(shutil.make_archive(str(FOLDER / version("incumbent")), "zip", data_dir))
+
+
+if __name__ == "__main__":
+    main()
