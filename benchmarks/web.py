@@ -13,10 +13,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import django
+from playwright.sync_api import sync_playwright
 
-from solvers import service
 from tests import web_models
-from tests.chromium import chromium
+from tests.chromium import options
 from tests.live_app import serving
 
 EVENTS = 1_000_000
@@ -99,36 +99,38 @@ def history(app, page, folder):
 
 
 def store_long_search(app, id):
-    """Appends made-up events to a run as a worker would, but with none thinned at the source."""
+    """Appends made-up events to a run, none thinned at the source, and digests them as the worker does."""
     os.environ |= {"INCUMBENT_DATA_DIR": str(app.data_dir), "DJANGO_SETTINGS_MODULE": "webapp.settings"}
     os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
     django.setup()
+    from django.db import connection
+
     from webapp.runs import history, journal
 
-    turns, batch = EVENTS // 50, 400
-    for start in range(0, turns, batch):
-        with journal.locked(id) as run:
-            journal.record(run, [event for turn in range(start, start + batch) for event in made_up_turn(turn)])
-        history.read(run)
+    insert = "INSERT INTO runs_event (run_id, number, data) VALUES (%s, %s, %s)"
+    with journal.locked(id) as run, connection.cursor() as cursor:
+        events = (event for turn in range(EVENTS // 50) for event in made_up_turn(turn, run.incumbent_count + 1))
+        numbered = enumerate(events, start=run.event_count + 1)
+        cursor.executemany(insert, ((run.id.hex, number, json.dumps(event)) for number, event in numbered))
+        run.event_count += EVENTS
+    history.read(run)
 
 
-def made_up_turn(turn):
+def made_up_turn(turn, first_number):
     """Fifty events in 0.18 s, so that all the turns fill an hour. Every hundredth turn adds an incumbent."""
     rng = random.Random(turn)
-    began, heuristic = 1 + 0.18 * turn, f"heuristic-{rng.randrange(20)}"
-    yield service.HeuristicStarted(seconds=began, heuristic=heuristic)
-    yield service.Vns(seconds=began, heuristic=heuristic, k=rng.randrange(1, 50))
-    for step in range(47):
-        yield service.Dive(seconds=began + step / 300, heuristic=heuristic, depth=rng.randrange(60))
-    ended, found = began + 0.18, turn % 100 == 0
+    began, found = 1 + 0.18 * turn, turn % 100 == 0
+    common = {"worker": 0, "heuristic": f"heuristic-{rng.randrange(20)}", "seconds": began}
+    yield common | {"event": "heuristic_started"}
+    yield common | {"event": "vns", "k": rng.randrange(1, 50)}
+    for step in range(47 - found):
+        yield common | {"event": "dive", "seconds": began + step / 300, "depth": int(60 * rng.random())}
+    common["seconds"] += 0.18
     if found:
-        objective = 1 + 7 / (1 + turn / 1000)
-        yield service.Incumbent(
-            seconds=ended, objective=objective, heuristic=heuristic, max_violation=0, values=[0] * 3
-        )
-    yield service.HeuristicEnded(
-        seconds=ended, heuristic=heuristic, began=began, outcome="paused", solutions=found, improvements=found
-    )
+        number, objective = first_number + turn // 100, 1 + 7 / (1 + turn / 1000)
+        yield common | {"event": "incumbent", "number": number, "objective": objective, "max_violation": 0}
+    totals = {"solutions": int(found), "improvements": int(found)}
+    yield common | {"event": "heuristic_ended", "began": began, "outcome": "paused"} | totals
 
 
 def paging(app, page, folder):
@@ -156,15 +158,18 @@ m.total = pyo.Objective(expr=sum(m.x.values()))
 
 def main():
     known = {each.__name__: each for each in (first, latency, history, paging)}
-    with TemporaryDirectory() as name, serving(Path(name, "data")) as app, chromium() as browser:
+    with TemporaryDirectory() as name, serving(Path(name, "data")) as app, sync_playwright() as playwright:
         folder = Path(name)
-        page = browser.new_context(base_url=app.address).new_page()
+        # Only with a profile on disk does Chromium keep compiled scripts, as it does for a user.
+        browser = playwright.chromium.launch_persistent_context(folder / "profile", base_url=app.address, **options())
+        page = browser.new_page()
         page.set_default_timeout(120_000)
         warm_up = app.ended(app.start(*web_models.nl_files(folder, web_models.CRATES), time_limit=1))
         page.goto(f"/runs/{warm_up['id']}/")
         page.goto("about:blank")
         for measure in [known[each] for each in sys.argv[1:]] or known.values():
             measure(app, page, folder)
+        browser.close()
     print(f"{os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}")
 
 

@@ -13,9 +13,13 @@ def find_chromium():
     return next(filter(None, map(shutil.which, NAMES)), None)
 
 
+def options():
+    return {"executable_path": find_chromium(), "args": [*QUIET, "--disable-gpu"]}
+
+
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium(), args=[*QUIET, "--disable-gpu"])
+        browser = playwright.chromium.launch(**options())
         yield browser
         browser.close()

@@ -15,8 +15,9 @@ from webapp.runs.models import Digest, Run
 
 Message = dict[str, Any]
 
-SLICES = 500
-"""The time axis is cut into this many slices, and each series keeps a few events in each."""
+SLICES = (500, 250, 120, 60)
+"""The time axis is cut into slices, and each series keeps a few events in each: as many slices as fit the budget."""
+BUDGET = 6000
 LOG_LINES = 1000
 BACKLOG = 2000
 """The stored digest is renewed when this many events have come after it."""
@@ -47,16 +48,22 @@ def read(run: Run) -> History:
 
 
 def thin(events: list[Message]) -> list[Message]:
-    width = max(event["seconds"] for event in events) / SLICES or 1.0
-    groups: dict[tuple[object, ...], list[Message]] = defaultdict(list)
-    for event in events:
-        name, worker = event["event"], event.get("worker", 0)
-        if name in _THINNERS:
-            groups[name, worker, event.get("heuristic"), int(event["seconds"] / width)].append(event)
-    kept = [event for (name, *_), group in groups.items() for event in _THINNERS[str(name)](group)]
+    span = max(event["seconds"] for event in events) or 1.0
+    kept = [event for event in events if event["event"] in _THINNERS]
+    for slices in SLICES:
+        kept = _sliced(kept, span / slices)
+        if len(kept) <= BUDGET:
+            break
     kept += [event for event in events if event["event"] in ("incumbent", "state", "finished")]
     kept += [event for event in events if event["event"] == "log"][-LOG_LINES:]
     return sorted(kept, key=lambda event: event["seconds"]) + open_turns(events)
+
+
+def _sliced(events: list[Message], width: float) -> list[Message]:
+    groups: dict[tuple[object, ...], list[Message]] = defaultdict(list)
+    for event in events:
+        groups[event["event"], event["worker"], event.get("heuristic"), int(event["seconds"] / width)].append(event)
+    return [event for group in groups.values() for event in _THINNERS[group[0]["event"]](group)]
 
 
 def open_turns(events: Iterable[Message]) -> list[Message]:

@@ -20,19 +20,17 @@ function moments(search) {
   return changes.map((event) => (state = { ...state, ...event })).filter((each) => each.objective !== undefined);
 }
 
-function markers(search, look, height) {
-  return search.finders.map((heuristic, index) => {
-    const found = search.incumbents.filter((each) => each.heuristic === heuristic);
-    return {
-      name: asText(heuristic),
-      mode: "markers",
-      x: found.map((each) => each.seconds),
-      y: found.map(height),
-      text: found.map((each) => `<b>${each.objective}</b><br>#${each.number} by ${asText(heuristic)} at ${each.seconds.toFixed(3)} s`),
-      hoverinfo: "text",
-      marker: { color: look.series(index), symbol: symbol(index), size: 11, line: { color: look.surface, width: 1 } },
-    };
-  });
+function markers({ incumbents, finders }, look, height) {
+  const series = incumbents.map((each) => finders.indexOf(each.heuristic));
+  return {
+    name: "solutions",
+    mode: "markers",
+    x: incumbents.map((each) => each.seconds),
+    y: incumbents.map(height),
+    text: incumbents.map((each) => `<b>${each.objective}</b><br>#${each.number} by ${asText(each.heuristic)} at ${each.seconds.toFixed(3)} s`),
+    hoverinfo: "text",
+    marker: { color: series.map(look.series), symbol: series.map(symbol), size: 11, line: { color: look.surface, width: 1 } },
+  };
 }
 
 function band(search, look, now, place) {
@@ -54,7 +52,7 @@ function valuePanel(search, look, now, view) {
   }
   if (incumbents.length) {
     traces.push(steps("incumbent", incumbents.map((each) => [each.seconds, place(each.objective)]), now, { color: look.text, width: 2 }));
-    traces.push(...markers(search, look, (each) => place(each.objective)));
+    traces.push(markers(search, look, (each) => place(each.objective)));
   }
   const early = values.filter((value) => !shows(value));
   const outside = [
@@ -74,7 +72,7 @@ function gapPanel(search, look, now) {
   const text = [...all, all.at(-1)].map((each) => `Gap <b>${percent(gapAt(each))}</b><br>since ${each.seconds.toFixed(3)} s`);
   return {
     title: proved ? "Gap to the bound" : "Gap to the best solution found",
-    traces: [{ ...line, fill: "tozeroy", fillcolor: look.band, hoverinfo: "text", text }, ...markers(search, look, (each) => heights.get(each.number))],
+    traces: [{ ...line, fill: "tozeroy", fillcolor: look.band, hoverinfo: "text", text }, markers(search, look, (each) => heights.get(each.number))],
     axis: gapAxis(line.y),
     note: proved ? "" : "No bound has been proved, so the gap is measured to the best solution found.",
   };

@@ -9,19 +9,28 @@ const LANE = 17;
 const EMPTY = 44;
 const BOTTOM = 28;
 
+/** Plotly's work grows with the number of traces, so lines of one colour are drawn as one with breaks in it. */
+function joinedByColour(lines) {
+  return [...new Set(lines.map((line) => line.color))].map((color) => {
+    const joined = (field) => lines.filter((line) => line.color === color).flatMap((line) => [...line[field], null]);
+    return { color, x: joined("x"), y: joined("y"), text: joined("text") };
+  });
+}
+
 function laneTraces(search, look, now, widen) {
   const lanes = search.lanes.map((heuristic, lane) => {
-    const trace = { name: "turns", mode: "lines", x: [], y: [], text: [], hoverinfo: "text" };
+    const trace = { x: [], y: [], text: [], color: look.series(search.finders.indexOf(heuristic)) };
     for (const turn of search.turnsOf(heuristic, now)) {
-      const what = turn.calls > 1 ? plural(turn.calls, "turn") : asText(turn.outcome.replaceAll("_", " "));
+      const what = turn.calls > 1 ? `${plural(turn.calls, "turn")}, busy for ${turn.busy.toFixed(3)} s` : asText(turn.outcome.replaceAll("_", " "));
       const text = `<b>${asText(heuristic)}</b><br>${turn.began.toFixed(3)} s to ${turn.seconds.toFixed(3)} s · ${what}`;
       const end = Math.max(turn.seconds, widen(turn.began));
       trace.x.push(turn.began, (turn.began + end) / 2, end, null);
       trace.y.push(lane, lane, lane, null);
       trace.text.push(text, text, text, "");
     }
-    return { ...trace, line: { width: 9, color: look.series(search.finders.indexOf(heuristic)), simplify: false } };
+    return trace;
   });
+  const bars = joinedByColour(lanes).map(({ color, ...points }) => ({ name: "turns", mode: "lines", ...points, line: { width: 9, color }, hoverinfo: "text" }));
   const found = search.incumbents.filter((each) => search.lanes.includes(each.heuristic));
   const finder = (each) => search.finders.indexOf(each.heuristic);
   const marks = {
@@ -32,7 +41,7 @@ function laneTraces(search, look, now, widen) {
     marker: { color: look.surface, size: 8, symbol: found.map((each) => symbol(finder(each))), line: { color: look.text, width: 1.2 } },
     hoverinfo: "skip",
   };
-  return lanes.length ? [...lanes, marks] : [];
+  return lanes.length ? [...bars, marks] : [];
 }
 
 function timelinePanel(search, look, now, { logTime, width }) {
@@ -65,20 +74,19 @@ function shade(x, y, color) {
 
 /** A line for each heuristic and worker, broken between its turns. */
 function seriesPanel(search, look, name, field) {
-  const traces = [...search.series[name].values()].flatMap(({ heuristic, x, y }) => {
-    const color = look.series(search.finders.indexOf(heuristic));
-    const line = {
-      name,
-      // Markers show a turn that is too short for a line, but thousands of them are slow to draw.
-      mode: x.length < 200 ? "lines+markers" : "lines",
-      x: [...x],
-      y: [...y],
-      line: { color, width: 1.6, shape: "hv" },
-      marker: { color, size: 3 },
-      hovertemplate: `${field} <b>%{y}</b><br>${asText(heuristic)} at %{x:.3f} s<extra></extra>`,
-    };
-    return [shade(x, y, color), line];
-  });
+  const lines = [...search.series[name].values()].map(({ heuristic, x, y }) => ({
+    x,
+    y,
+    text: Array(x.length).fill(asText(heuristic)),
+    color: look.series(search.finders.indexOf(heuristic)),
+  }));
+  // Markers show a turn that is too short for a line, but hundreds of them are slow to draw.
+  const mode = lines.reduce((sum, line) => sum + line.x.length, 0) < 150 ? "lines+markers" : "lines";
+  const hovertemplate = `${field} <b>%{y}</b><br>%{text} at %{x:.3f} s<extra></extra>`;
+  const traces = joinedByColour(lines).flatMap(({ color, ...points }) => [
+    shade(points.x, points.y, color),
+    { name, mode, ...points, line: { color, width: 1.6, shape: "hv" }, marker: { color, size: 3 }, hovertemplate },
+  ]);
   const top = traces.flatMap((trace) => trace.y).reduce((a, b) => Math.max(a, b), 1);
   return { height: traces.length ? 80 : EMPTY, traces, axis: { range: [-0.05 * top, 1.1 * top], tickvals: [...new Set([0, Math.round(top / 2), top])] } };
 }

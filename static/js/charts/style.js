@@ -17,16 +17,17 @@ const SHAPES = [
 export function theme() {
   const style = getComputedStyle(document.documentElement);
   const read = (name) => style.getPropertyValue(`--${name}`).trim();
+  const colours = Array.from({ length: COLOURS }, (_, i) => read(`series-${i}`));
+  const neutral = read("neutral");
   return {
     text: read("text"),
     muted: read("muted"),
     grid: read("grid"),
     line: read("line"),
     surface: read("surface"),
-    neutral: read("neutral"),
     band: read("band"),
     font: read("sans"),
-    series: (index) => (index < 0 ? read("neutral") : read(`series-${index % COLOURS}`)),
+    series: (index) => (index < 0 ? neutral : colours[index % COLOURS]),
   };
 }
 
