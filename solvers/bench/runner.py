@@ -14,7 +14,7 @@ from solvers.pipeline.scores import primal_gap
 from solvers.pipeline.supervisor import Supervisor
 from solvers.search.events import Bound, Event, Finished, HeuristicEnded, Incumbent, Log
 
-_REACHED = 1e-6
+_REACHED = 1e-4
 """The primal gap at which `--stop-at best` ends a run, and so the most that it can add to a primal integral."""
 
 

@@ -62,7 +62,8 @@ class Run:
         """The run's claims that cannot be true if the instance's known values are."""
         best, dual = self.trial.instance.best_known, self.trial.instance.dual_bound
         status, objective, bound = self.record.status, self.record.objective, self.record.bound
-        if self._beats(best, bound, _NOISE):
+        # A best known value may lean on the feasibility tolerance, and then the library's own bound passes it too.
+        if self._beats(dual if self._beats(best, dual, 0.0) else best, bound, _NOISE):
             yield f"the bound {bound:.10g} passes the best known value {best:.10g}"
         elif self._beats(objective, bound, OPTIMAL_GAP):
             yield f"the bound {bound:.10g} passes the run's own solution {objective:.10g}"
