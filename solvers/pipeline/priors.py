@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.search.outer import Convexification
+from solvers.search.region import everywhere
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 
@@ -59,6 +61,8 @@ _ON_THE_CONVEXIFICATION = {
     "branch-and-bound",
 }
 _MANY_OPERATORS = 3000
+_SMALL = 100
+"""With this many nodes and rows, the tree is likely to finish before the others have had a turn each."""
 
 
 def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
@@ -68,12 +72,25 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     else:
         table = _TIGHT if structure.is_tight else _BILINEAR if structure.is_bilinear else _GENERAL
         table = _with_annealing(search, table)
+    if structure.integers and problem.graph.size + problem.m <= _SMALL:
+        tree = {"branch-and-bound": Prior(4.0, 4.0)}
+        table = tree | table | tree
     if search.domain.objective_bound == -np.inf:
         table = table | {"unbounded-ray": Prior(0.0, 0.4)}
-    # Where envelopes outnumber the problem's own rows many times over, each LP of the convexification is slow.
-    burden = min(1.0, (_MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
+    burden = _burden(search)
     table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
     return table if workers == 1 and worker == 0 else _specialised(table, worker)
+
+
+def _burden(search: Search) -> float:
+    """A factor for the methods on the convexification, where that is slow to solve or numerically hopeless."""
+    problem = search.problem
+    factor = min(1.0, (_MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
+    structure = search.shared(Structure)
+    if structure.is_tight or structure.is_bilinear or factor < 1:
+        return factor
+    program = search.shared(Convexification).program(everywhere(search))
+    return 0.4 if program and np.abs(program.rows.matrix.data).max(initial=0.0) > 1e6 else 1.0
 
 
 def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
