@@ -5,7 +5,7 @@ from tests.live_app import serving
 
 
 def pytest_addoption(parser):
-    parser.addoption("--hosted", action="store_true", help="Put the `app` fixture on PostgreSQL, Redis and S3.")
+    parser.addoption("--hosted", action="store_true", help="Put the shared apps on PostgreSQL and Redis.")
 
 
 @pytest.fixture(scope="session")
@@ -17,9 +17,17 @@ def backends():
 
 
 @pytest.fixture(scope="session")
-def shared_app(request, tmp_path_factory):
-    environment = request.getfixturevalue("backends").environment() if request.config.getoption("hosted") else {}
-    with serving(tmp_path_factory.mktemp("data"), "--slots=2", environment=environment) as app:
+def environment_for_app(request):
+    """Gives the variables for one more app. Its files stay in its data folder, as on a shared volume."""
+    if not request.config.getoption("hosted"):
+        return dict
+    backends = request.getfixturevalue("backends")
+    return lambda: backends.environment() | {"INCUMBENT_FILES": ""}
+
+
+@pytest.fixture(scope="session")
+def shared_app(environment_for_app, tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("data"), "--slots=2", environment=environment_for_app()) as app:
         yield app
 
 

@@ -26,6 +26,11 @@ def release() -> None:
     connection.close()
 
 
+def return_to_pool() -> None:
+    if "pool" in connection.settings_dict["OPTIONS"]:
+        release()
+
+
 async def query(function: Callable[[], T]) -> T:
     """Calls a function that uses the database, on one of a few shared connections."""
 
@@ -36,8 +41,7 @@ async def query(function: Callable[[], T]) -> T:
             release()
             raise
         finally:
-            if "pool" in connection.settings_dict["OPTIONS"]:
-                release()
+            return_to_pool()
 
     return await sync_to_async(call, thread_sensitive=False, executor=_executor)()
 

@@ -45,7 +45,7 @@ def test_a_solver_that_is_killed_is_replaced(app, split_nl):
 
 
 def test_a_solver_that_hangs_is_ended_at_the_time_limit(app, split_nl):
-    id = app.start(*split_nl, time_limit=4)
+    id = app.start(*split_nl, time_limit=6)
     [solver] = eventually(lambda: app.json(f"/runs/{id}")["seconds"] and solvers_of(app.process))
     solver.suspend()
     assert app.ended(id)["state"] == "finished"

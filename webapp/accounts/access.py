@@ -1,7 +1,5 @@
 """What a request's sender owns, and what was shared with them."""
 
-from uuid import UUID
-
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db.models import Q
@@ -32,9 +30,12 @@ def remember(request: HttpRequest, share: Share) -> None:
     request.session[_SESSION_KEY] = [*others, str(share.id)][-_REMEMBERED_SHARES:]
 
 
-def reads_shared_run(request: HttpRequest, run_id: UUID | None) -> bool:
-    if not settings.ACCOUNTS or run_id is None or request.method not in ("GET", "HEAD"):
+def reads_shared_run(request: HttpRequest, id: object) -> bool:
+    """`id` is from the address, and in some routes is not a run's, or not even a UUID."""
+    if not settings.ACCOUNTS or request.method not in ("GET", "HEAD"):
         return False
     opened = request.session.get(_SESSION_KEY, [])
-    shares = Share.objects.filter(id__in=opened, run=run_id).exclude(run__model__owner__is_active=False)
-    return bool(opened) and shares.exists()
+    if not opened:
+        return False
+    shares = Share.objects.filter(id__in=opened).exclude(run__model__owner__is_active=False)
+    return str(id) in map(str, shares.values_list("run", flat=True))

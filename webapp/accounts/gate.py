@@ -38,6 +38,8 @@ class Gate(MiddlewareMixin):
             return None
         admitted = not getattr(view, "login_required", True) or _admits(request, arguments)
         request.META[LOGGED_USER] = request.user.get_username()
+        # An async view queries from another thread. Many that each held one connection would wait for a second.
+        database.return_to_pool()
         if (too_many := _throttle(request)) or admitted:
             return too_many
         if not is_for_programs(request):

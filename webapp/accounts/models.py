@@ -62,7 +62,7 @@ class Token(Secret):
 
     PREFIX = "incumbent_"
 
-    user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, related_name="tokens")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.CASCADE)
 
 
 class Share(Secret):

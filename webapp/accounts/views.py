@@ -34,7 +34,7 @@ def account(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "secret": secret,
-        "issued": user.tokens.all(),
+        "issued": Token.objects.filter(user=user),
         "shares": Share.objects.filter(run__in=lookup.runs(request)).select_related("run"),
         "limits": {name: own.limit(name) for name in settings.USER_LIMITS},
         "requests_per_minute": settings.REQUESTS_PER_MINUTE,
@@ -46,7 +46,7 @@ def account(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: HttpRequest, id: UUID) -> HttpResponse:
-    get_object_or_404(_user(request).tokens.all(), id=id).delete()
+    get_object_or_404(Token, user=_user(request), id=id).delete()
     return redirect("account")
 
 

@@ -14,7 +14,6 @@ USERS = {
 
 
 @pytest.fixture(scope="session")
-def team(request, tmp_path_factory):
-    environment = request.getfixturevalue("backends").environment() if request.config.getoption("hosted") else {}
-    with hosting(tmp_path_factory.mktemp("team"), USERS, "--slots=1", environment=environment) as team:
+def team(environment_for_app, tmp_path_factory):
+    with hosting(tmp_path_factory.mktemp("team"), USERS, "--slots=1", environment=environment_for_app()) as team:
         yield team

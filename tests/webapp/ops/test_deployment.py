@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from io import StringIO
 from pathlib import Path
 
@@ -19,6 +20,7 @@ DOCKERFILE = (ROOT / "Dockerfile").read_text()
 SERVICES = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
 IMAGE = dict(re.findall(r"(INCUMBENT_\w+)=(\S+)", DOCKERFILE))
 HOST = "solver.example.org"
+SMALL_POOL = {"INCUMBENT_DATABASE_POOL": "2"}
 THROUGH_THE_PROXY = {"Host": HOST, "X-Forwarded-Proto": "https"}
 
 
@@ -57,7 +59,7 @@ def composed(backends, tmp_path_factory):
     worker_values = values | {"INCUMBENT_ACCOUNTS": SERVICES["worker"]["environment"]["INCUMBENT_ACCOUNTS"]}
     with (
         log.open("w") as errors,
-        serving(volume, *web, environment=environment_of("web", values), stderr=errors) as app,
+        serving(volume, *web, environment=environment_of("web", values) | SMALL_POOL, stderr=errors) as app,
         working(volume, *SERVICES["worker"]["command"][2:], environment=environment_of("worker", worker_values)),
     ):
         issue = "print(Token.issue(user=User.objects.create(username='alice'), name='test'))"
@@ -93,3 +95,12 @@ def test_a_run_is_solved_and_its_requests_are_logged_as_json_without_secrets(com
     assert any(expected.items() <= line.items() for line in lines)
     assert "a-secret-link" not in log.read_text()
     assert app.headers["Authorization"].split()[1] not in log.read_text()
+
+
+def test_more_streams_than_connections_can_open_at_once(composed, crates_nl):
+    app, _ = composed
+    app.headers.update(THROUGH_THE_PROXY)
+    id = app.stop(app.start(*crates_nl))["id"]
+    with ThreadPoolExecutor(10) as readers:
+        streams = list(readers.map(list, [app.events(id) for _ in range(10)]))
+    assert [stream[-1][1] for stream in streams] == ["state"] * 10
