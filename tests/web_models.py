@@ -38,9 +38,9 @@ NO_TWO_SQUARES = """
 import pyomo.environ as pyo
 
 m = pyo.ConcreteModel()
-m.a = pyo.Var(domain=pyo.Integers, bounds=(0, 2000))
-m.b = pyo.Var(domain=pyo.Integers, bounds=(0, 2000))
-m.squares = pyo.Constraint(expr=m.a**2 + m.b**2 == 1000003)
+m.a = pyo.Var(domain=pyo.Integers, bounds=(0, 40))
+m.b = pyo.Var(domain=pyo.Integers, bounds=(0, 40))
+m.squares = pyo.Constraint(expr=m.a**2 + m.b**2 == 1003)
 m.o = pyo.Objective(expr=m.a)
 """
 """A sum of two squares never leaves the remainder 3 when divided by 4."""
