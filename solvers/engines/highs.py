@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from solvers.model.arrays import Floats, Indices, Mask
+from solvers.model.arrays import Floats, Mask
 from solvers.model.rows import Rows
 
 _LARGEST = 1e14
@@ -51,7 +51,15 @@ class LinearProgram:
         """Whether HiGHS's bounds on it can be believed. Beyond these ranges it has called feasible MILPs infeasible."""
         entries = np.abs(self.rows.matrix.data[self.rows.matrix.data != 0])
         sides = np.abs(np.concatenate([self.lower, self.upper, self.rows.lower, self.rows.upper]))
-        return bool(((entries >= 1e-8) & (entries <= 1e6)).all() and (sides[sides < np.inf] <= 1e9).all())
+        # A cost below HiGHS's dual tolerance is taken for 0, which matters if its column can move far.
+        costs = np.abs(self.cost)
+        faint = (costs > 0) & (costs < 1e-6)
+        return bool(
+            ((entries >= 1e-8) & (entries <= 1e6)).all()
+            and (sides[sides < np.inf] <= 1e9).all()
+            and (costs < 1e9).all()
+            and costs[faint] @ (self.upper - self.lower)[faint] < 1e-7
+        )
 
     def with_rows(self, *rows: Rows) -> "LinearProgram":
         return replace(self, rows=Rows.stack([self.rows, *rows], self.width))
@@ -94,7 +102,6 @@ class LinearResult:
 class MilpLimits:
     seconds: float
     nodes: int | None = None
-    solutions: int | None = None
     gap: float = 1e-4
     cutoff: float = np.inf
     patience: float = np.inf
@@ -134,7 +141,7 @@ def set_limits(highs: Any, limits: MilpLimits) -> None:
     """All but the cutoff and the patience."""
     set_options(highs, time_limit=max(float(limits.seconds), 1e-3), random_seed=limits.seed, mip_rel_gap=limits.gap)
     set_options(highs, presolve="choose" if limits.presolve else "off")
-    set_options(highs, mip_max_nodes=limits.nodes, mip_max_improving_sols=limits.solutions)
+    set_options(highs, mip_max_nodes=limits.nodes and min(limits.nodes, 2**31 - 1))
     if limits.hasty:
         set_options(highs, **_HASTY)
 
@@ -166,26 +173,22 @@ class _Watcher:
 
 
 class WarmLp:
-    """An LP that is changed and solved again, each time from the last basis."""
+    """An LP that gains rows and is solved again, each time from the last basis."""
 
     def __init__(self, program: LinearProgram) -> None:
         self._highs = load(program.relaxed())
-        self._columns = np.arange(program.width, dtype=np.int32)
         if self._highs is not None:
             set_options(self._highs, presolve="off")
-
-    def set_bounds(self, lower: Floats, upper: Floats, columns: Indices | None = None) -> None:
-        """Of the given columns, or else of the first ones."""
-        chosen = self._columns[: len(lower)] if columns is None else columns.astype(np.int32)
-        self._change(lambda highs: highs.changeColsBounds(len(chosen), chosen, lower, upper))
-
-    def set_cost(self, cost: Floats) -> None:
-        self._change(lambda highs: highs.changeColsCost(len(cost), self._columns[: len(cost)], cost))
 
     def add_rows(self, rows: Rows) -> None:
         matrix = _acceptable(rows).matrix
         first, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
-        self._change(lambda h: h.addRows(len(rows), rows.lower, rows.upper, matrix.nnz, first, columns, matrix.data))
+        if self._highs is None:
+            return
+        status = self._highs.addRows(len(rows), rows.lower, rows.upper, matrix.nnz, first, columns, matrix.data)
+        # HiGHS reports a refusal by status alone, and would go on to solve another LP than was asked.
+        if status == highspy.HighsStatus.kError:
+            self._highs = None
 
     def solve(self, seconds: float) -> LinearResult:
         if self._highs is None:
@@ -194,11 +197,6 @@ class WarmLp:
         set_options(self._highs, time_limit=self._highs.getRunTime() + max(float(seconds), 1e-3))
         self._highs.run()
         return _lp_result(self._highs)
-
-    def _change(self, change: Callable[[Any], Any]) -> None:
-        """HiGHS reports a refused change by status alone, and would go on to solve another LP than was asked."""
-        if self._highs is not None and change(self._highs) == highspy.HighsStatus.kError:
-            self._highs = None
 
 
 def _acceptable(rows: Rows) -> Rows:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 from solvers.engines.highs import LinearProgram, LinearResult, LinearStatus, MilpLimits
 from solvers.engines.pausable_milp import PausableMilp
-from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.elastic import TabuList
 from solvers.search.expansion import expanded
@@ -16,7 +15,7 @@ from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.lns import quick_milp
 from solvers.search.outer import Convexification
 from solvers.search.parameters import parameter
-from solvers.search.polish import polish
+from solvers.search.polish import polish_and_cut
 from solvers.search.region import everywhere
 from solvers.search.root_cuts import tighten_root
 from solvers.search.state import Search
@@ -79,7 +78,7 @@ def _master(
             # HiGHS gets at least as much time as the NLPs that complete its solutions.
             if found := milp.advance(_PAUSE, at_least=min(polishing, _PAUSE)):
                 began = budget.watch.elapsed
-                _complete_and_cut(search, found[-1], budget)
+                polish_and_cut(search, found[-1], budget)
                 polishing = budget.watch.elapsed - began
             if milp.result is None:
                 search.prove_bound(milp.bound)
@@ -89,17 +88,10 @@ def _master(
         # HiGHS's presolve has called feasible problems infeasible.
         return (yield from _master(search, program, budget, allowance, presolve=False))
     if result.x is not None:
-        _complete_and_cut(search, result.x, budget)
+        polish_and_cut(search, result.x, budget)
     search.prove_bound(result.bound)
     yield
     return result
-
-
-def _complete_and_cut(search: Search, z: Floats, budget: Budget) -> None:
-    outer = search.shared(Convexification)
-    point = polish(search, z, budget)
-    if len(outer.separate(z)) and point and search.shared(Structure).is_tight:
-        outer.support(point.x)
 
 
 def _enumerate(search: Search, budget: Budget) -> Steps:
@@ -111,6 +103,6 @@ def _enumerate(search: Search, budget: Budget) -> Steps:
         if finished and not found:
             return
         for z in found[-2:]:
-            _complete_and_cut(search, z, budget)
+            polish_and_cut(search, z, budget)
             tabu.add(z)
         yield

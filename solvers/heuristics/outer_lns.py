@@ -8,7 +8,7 @@ from solvers.search.expansion import expanded
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.lns import Finishing, Params, large_neighbourhood_search, quick_milp
 from solvers.search.outer import Convexification
-from solvers.search.polish import polish
+from solvers.search.polish import polish_and_cut
 from solvers.search.pool import Solution
 from solvers.search.region import Region
 from solvers.search.state import Search
@@ -37,9 +37,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         for z in found[:-3:-1]:
             if search.incumbent is before or z is found[-1]:
                 yield
-                point = polish(search, z, budget)
-                if len(outer.separate(z)) and point and structure.is_tight:
-                    outer.support(point.x)
+                polish_and_cut(search, z, budget)
                 tabu.add(z)
         return finished
 

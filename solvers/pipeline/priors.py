@@ -76,7 +76,7 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
         tree = {"branch-and-bound": Prior(4.0, 4.0)}
         table = tree | table | tree
     if search.domain.objective_bound == -np.inf:
-        table = table | {"unbounded-ray": Prior(0.0, 0.4)}
+        table = {"unbounded-ray": Prior(0.0, 1.0)} | table
     burden = _burden(search)
     table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
     return table if workers == 1 and worker == 0 else _specialised(table, worker)

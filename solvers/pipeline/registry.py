@@ -22,6 +22,7 @@ from solvers.heuristics import (
     outer_approximation,
     outer_lns,
     recipe,
+    root_bound,
     tangent_lns,
     unbounded_ray,
     undercover,
@@ -58,6 +59,7 @@ HEURISTICS = {
         Heuristic("cover-lns", cover_lns.run, cover_lns.Params, needs_incumbent=True),
         Heuristic("dive-lns", dive_lns.run, dive_lns.Params, needs_incumbent=True),
         Heuristic("unbounded-ray", unbounded_ray.run, unbounded_ray.Params, needs_incumbent=True),
+        Heuristic("root-bound", root_bound.run, root_bound.Params),
     )
 }
 

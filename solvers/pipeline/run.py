@@ -14,7 +14,7 @@ from solvers.pipeline.plan import plan
 from solvers.pipeline.scheduler import run_stages
 from solvers.relaxation import warm_up as kernels
 from solvers.relaxation.lowering import lower
-from solvers.relaxation.presolve import presolve
+from solvers.relaxation.presolve import Presolved, presolve
 from solvers.search import annealer
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Event, Finished, Incumbent, Nearest, Observer
@@ -50,6 +50,8 @@ def run_pipeline(
     if presolved is None:
         _report_infeasible(problem, guess, report)
         return
+    if presolved.problem.n == 0 and not check(problem, lowered.recover(presolved.postsolve(np.zeros(0)))).feasible:
+        presolved = Presolved(lowered.problem)
     search = Search(
         presolved.problem,
         problem,
@@ -81,11 +83,11 @@ def run_pipeline(
     if not search.domain.feasible:
         search.prove_bound(math.inf)
     elif search.problem.n == 0:
-        if search.submit(np.zeros(0)).feasible:
-            search.prove_bound(math.inf)
+        search.submit(np.zeros(0))
+        search.prove_bound(search.problem.offset)
     else:
         run_stages(search, chosen, worker, listen)
-    if not search.incumbent and search.nearest is None:
+    if not search.incumbent and search.least_violation == math.inf:
         adopt(guess, announce=True)
     _report_end(problem, search)
 

@@ -10,6 +10,7 @@ from solvers.pipeline.turns import Runner
 from solvers.search.heuristic import Heuristic
 from solvers.search.state import Search
 
+_BOUND_SHARE = 0.03
 _TURN = 1.0
 """A stage's time is reported in turns of about this many seconds, so that a live view is never far behind."""
 
@@ -34,8 +35,22 @@ def _run_heuristic(search: Search, plan: Plan, heuristic: Heuristic, share: floa
     runner = Runner(search, heuristic, plan.params[name], share * search.clock.remaining)
     while not runner.finished:
         _turn(search, runner, max(_TURN, search.clock.elapsed / 100), listen)
+        search.shared(_RootBound).prove_once(plan, listen)
     if runner.objection:
         search.report.log(f"{name} does not apply: {runner.objection}.")
+
+
+class _RootBound:
+    """Gives every pipeline a bound and a gap. It comes after the first turn, so that it delays no quick solution."""
+
+    def __init__(self, search: Search) -> None:
+        self._search, self._done = search, False
+
+    def prove_once(self, plan: Plan, listen: Callable[[], None]) -> None:
+        search, seconds = self._search, _BOUND_SHARE * self._search.clock.remaining
+        if not self._done and search.bound == -math.inf and seconds:
+            _turn(search, Runner(search, HEURISTICS["root-bound"], plan.params["root-bound"], seconds), seconds, listen)
+        self._done = True
 
 
 def _find_first_solution(search: Search, plan: Plan, listen: Callable[[], None]) -> None:

@@ -9,6 +9,8 @@ from solvers.relaxation.sheet import Sheet, Site
 DUAL_TOLERANCE = 1e-8
 """A reduced cost this small, relative to the terms that make it up, counts as zero if its column's bound is far."""
 _FAR = 1e6
+_NOISE = 1e-13
+"""So does one this small, if there is no bound: it comes from rounding errors in the multipliers."""
 
 
 @kernel
@@ -31,7 +33,8 @@ def dual_bound(sheet: Sheet, upper: Floats, site: Site, multipliers: Floats, red
                 scale[sheet.column[k]] += abs(y * sheet.coefficient[k])
     for j in range(len(reduced)):
         at = site.lower[j] if reduced[j] > 0 else site.upper[j]
-        if abs(at) > _FAR and abs(reduced[j]) <= DUAL_TOLERANCE * max(scale[j], 1e-2):
+        noise = _NOISE if math.isinf(at) else 0.0
+        if abs(at) > _FAR and abs(reduced[j]) <= max(DUAL_TOLERANCE * scale[j], noise):
             at = min(max(site.z[j], site.lower[j]), site.upper[j])
             total += reduced[j] * at
             reduced[j] = 0.0

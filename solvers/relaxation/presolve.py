@@ -1,6 +1,6 @@
 """Reduces a problem before the search, and maps points between the two."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,7 +23,6 @@ from solvers.relaxation.row_reductions import (
 from solvers.relaxation.substitution import NoFeasiblePointError, Substitution, prune, substitute
 
 ROUNDS = 8
-SUBPROBLEM_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,24 +67,15 @@ class Presolved:
 def presolve(problem: Problem) -> Presolved | None:
     """None if the problem is infeasible."""
     try:
-        return _reduce(problem, ROUNDS)
+        return _reduce(problem)
     except NoFeasiblePointError:
         # Reductions rescale rows and their tolerances, so only propagation on the rows as given counts as a proof.
         return Presolved(problem) if Domain(problem).feasible else None
 
 
-def fix_variables(problem: Problem, lower: Floats, upper: Floats) -> Presolved | None:
-    """The presolved problem within a smaller box, or None if the reductions find no point in it."""
-    lower, upper = np.maximum(problem.lower, lower[: problem.n]), np.minimum(problem.upper, upper[: problem.n])
-    try:
-        return _reduce(replace(problem, lower=lower, upper=upper), SUBPROBLEM_ROUNDS)
-    except NoFeasiblePointError:
-        return None
-
-
-def _reduce(problem: Problem, limit: int) -> Presolved:
+def _reduce(problem: Problem) -> Presolved:
     rounds: list[_Round] = []
-    for _ in range(limit):
+    for _ in range(ROUNDS):
         before = problem
         problem, step = _reduce_once(problem)
         rounds.append(step)

@@ -91,7 +91,7 @@ def _into_domains(search: Search, nlp: Nlp, x: Floats) -> Floats:
     with search.scope() as domain:
         if not domain.restrict(nlp.lower, nlp.upper):
             return x
-        for j in np.flatnonzero(search.problem.nonlinear_variables & (nlp.lower < nlp.upper)):
+        for j in np.flatnonzero(search.problem.nonlinear_variables & (nlp.lower < nlp.upper)).tolist():
             margin, mark = 0.1 * min(domain.upper[j] - domain.lower[j], 1.0), domain.mark()
             x[j] = min(max(x[j], domain.lower[j] + margin), domain.upper[j] - margin)
             if not search.problem.integer[j] and not domain.tighten(j, x[j], x[j]):

@@ -8,6 +8,7 @@ from solvers.engines.nlp import NlpStatus
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.local import LocalPoint, completion
+from solvers.search.outer import Convexification
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 
@@ -36,3 +37,10 @@ class Polisher:
 
 def polish(search: Search, x: Floats, budget: Budget) -> LocalPoint | None:
     return search.shared(Polisher).polish(x, budget)
+
+
+def polish_and_cut(search: Search, z: Floats, budget: Budget) -> None:
+    """For a solution of the convexification: cut it off, and on a tight problem also cut at its completion."""
+    outer, point = search.shared(Convexification), polish(search, z, budget)
+    if len(outer.separate(z)) and point and search.shared(Structure).is_tight:
+        outer.support(point.x)

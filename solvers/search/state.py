@@ -25,7 +25,7 @@ RELATIVE_GAP = 1e-4
 ABSOLUTE_GAP = 1e-6
 """A solution is optimal once a proven bound is within either gap of it."""
 UNBOUNDED = -1e20
-"""A solution this good stands for minus infinity, as it does in HiGHS and Ipopt."""
+"""A solution this good stands for minus infinity, as it does in HiGHS and Ipopt, unless something bounds the objective."""
 _ADMITTED = 0.99 * TOLERANCE
 """Leaves room for an evaluator that rounds differently."""
 
@@ -82,11 +82,12 @@ class Search:
         self.longest_solve = math.inf
         """The most seconds for one solve that cannot pause. A scheduler that interleaves heuristics sets it."""
         self.tally = Tally()
-        self.nearest: Floats | None = None
-        """The least-violating point, while there is no solution."""
+        self.least_violation = math.inf
+        """Of the points that were rejected while there was no solution."""
         self._original, self._postsolve = original, postsolve
-        self._least_violation = math.inf
         self._unbounded = False
+        costed = np.abs(self.problem.cost) @ self.problem.graph.support > 0
+        self._has_open_range = np.isinf(self.domain.upper - self.domain.lower)[: self.problem.n][costed].any()
         self._shared: dict[Callable[[Search], Any], Any] = {}
 
     @property
@@ -106,7 +107,7 @@ class Search:
     def status(self) -> Status:
         if not self.incumbent:
             return "infeasible" if self.bound == math.inf else "no_solution"
-        if self._unbounded or self.objective <= UNBOUNDED:
+        if self._unbounded or (self.objective <= UNBOUNDED and self.bound == -math.inf and self._has_open_range):
             return "unbounded"
         closed = self.objective - self.bound <= max(ABSOLUTE_GAP, RELATIVE_GAP * abs(self.objective))
         return "optimal" if closed else "feasible"
@@ -143,7 +144,7 @@ class Search:
         values = _snapped(self._original, values)
         verdict = check(self._original, values)
         if verdict.max_violation > _ADMITTED:
-            self._remember_miss(x, values, verdict.max_violation)
+            self._remember_miss(values, verdict.max_violation)
             return Offer.REJECTED
         improves = is_better(verdict.objective, self.objective)
         is_new = self.pool.add(Solution(x, verdict.objective, self.report.heuristic))
@@ -162,9 +163,9 @@ class Search:
         self._stop_if_decided()
         return Offer.IMPROVED
 
-    def _remember_miss(self, x: Floats, values: Floats, violation: float) -> None:
-        if not self.incumbent and violation < 0.99 * self._least_violation:
-            self.nearest, self._least_violation = x, violation
+    def _remember_miss(self, values: Floats, violation: float) -> None:
+        if not self.incumbent and violation < 0.99 * self.least_violation:
+            self.least_violation = violation
             self.report.emit_thinned(Nearest, max_violation=violation, values=values.tolist())
 
     def prove_bound(self, bound: float) -> None:

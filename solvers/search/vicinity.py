@@ -72,7 +72,7 @@ class Vicinity:
         for rank, hub in enumerate(rng.permutation(hubs)[:_MOST_HUBS]):
             members = self._short_rows[self._short_rows_of[hub : hub + 1].indices].indices
             turn[members] = np.minimum(turn[members], rank)
-        return turn
+        return np.asarray(turn)
 
     @cached_property
     def _short_rows(self) -> Sparse:

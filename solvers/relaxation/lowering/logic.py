@@ -78,7 +78,7 @@ def floor(target: Target, value: Affine, push: Push) -> Affine:
     # Both rows are kept whatever the push, because they tie an integer with infinite bounds to its argument.
     for gap, strict, side in ((whole - value, False, Push.UP), (value - whole - 1, True, Push.DOWN)):
         if push & side:
-            target.implies_side(TRUE, gap, whole, strict=strict)
+            target.implies_side(TRUE, gap, whole + float(strict), strict=strict)
         else:
             target.require(gap, upper=0.0)
     return whole

@@ -23,22 +23,21 @@ def ripples():
     """Many local minima, of which the one next to the middle of the box is not the least."""
     builder = ProblemBuilder()
     x = builder.add_variable(0, 20)
-    return builder.build(0.1 * x - builder.apply(Op.COS, 2 * x))
+    return builder.build(0.05 * builder.power(x - 4, 2) - builder.apply(Op.COS, 2 * x))
 
 
 @pytest.mark.parametrize("pipeline", ["recipe", "nlp-branch-and-bound"])
 @pytest.mark.parametrize(("model", "best"), [(plants, BEST_PLANTS), (trim_loss, 5), (ring, -7)])
-def test_the_optimum_is_found_but_not_called_optimal(pipeline, model, best):
+def test_the_optimum_is_found(pipeline, model, best):
     result = run(model(), pipeline, until=reaches(best, 1e-7))
     assert result.end.objective == pytest.approx(best, abs=1e-5)
-    assert (result.end.status, result.end.bound) == ("feasible", None)
     assert result.of(Dive)
 
 
 @pytest.mark.usefixtures("_every_event")
 def test_k_climbs_to_kmax_and_falls_back_to_1_at_each_improvement():
     result = run(ripples(), "recipe", recipe__kmax=8, recipe__equal_max=0)
-    assert result.end.objective == pytest.approx(-1, abs=1e-5)
+    assert result.end.objective == pytest.approx(-0.964, abs=1e-3)
     steps = [event for event in result.events if isinstance(event, Vns | Incumbent)]
     assert (steps[0].k, steps[-1].k) == (0, 8)
     for before, after in pairwise(steps):
@@ -77,6 +76,12 @@ def test_a_tree_that_finds_nothing_rounds_its_root():
     rules = TreeRules(nodes=1, root_rounding=True)
     finish(branch_and_bound(search, everywhere(search), relaxed_optimum(search, budget), budget, rules))
     assert search.incumbent
+
+
+def test_an_exhausted_tree_proves_no_more_than_the_root_bound():
+    end = run(trim_loss(), "nlp-branch-and-bound").end
+    assert (end.status, end.objective) == ("feasible", 5)
+    assert 0 < end.bound < 5
 
 
 def test_the_node_limit_ends_the_tree():

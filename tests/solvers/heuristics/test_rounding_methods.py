@@ -26,7 +26,7 @@ def test_a_start_method_stops_at_its_first_solution(method, model):
 
 @pytest.mark.parametrize("method", STARTS + IMPROVEMENTS)
 def test_without_integers_a_method_says_that_it_does_not_apply(method):
-    assert run(disc(), method, start=np.zeros(2)).of(HeuristicEnded)[-1].outcome == "did_not_apply"
+    assert run(disc(), method, start=np.zeros(2)).of(HeuristicEnded)[0].outcome == "did_not_apply"
 
 
 @pytest.mark.parametrize("method", IMPROVEMENTS)

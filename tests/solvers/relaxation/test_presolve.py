@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from solvers.model.builder import ProblemBuilder
 from solvers.model.check import check
 from solvers.model.operators import Op
-from solvers.relaxation.presolve import fix_variables, presolve
+from solvers.relaxation.presolve import presolve
 from tests.random_models import model_and_point, sample
 
 
@@ -31,7 +33,9 @@ def test_fixing_variables_at_a_feasible_point_keeps_it():
     for seed in range(300, 600):
         problem, z = model_and_point(seed)
         x, fixed = z[: problem.n], np.random.default_rng(seed).random(problem.n) < 0.5
-        presolved = fix_variables(problem, np.where(fixed, x, -np.inf), np.where(fixed, x, np.inf))
+        presolved = presolve(
+            replace(problem, lower=np.where(fixed, x, problem.lower), upper=np.where(fixed, x, problem.upper))
+        )
         assert_equivalent(problem, presolved, x, seed)
 
 
@@ -61,7 +65,9 @@ def test_fixing_a_cover_leaves_a_linear_problem():
     builder = ProblemBuilder()
     x, y, w = (builder.add_variable(1, 5) for _ in range(3))
     builder.add_row(builder.multiply(builder.apply(Op.EXP, x), y + w + 1) + builder.divide(y, x), 30, 40)
-    reduced = fix_variables(builder.build(y + 2 * w), np.array([2.0, 1, 1]), np.array([2.0, 5, 5])).problem
+    reduced = presolve(
+        replace(builder.build(y + 2 * w), lower=np.array([2.0, 1, 1]), upper=np.array([2.0, 5, 5]))
+    ).problem
     assert (reduced.graph.size, reduced.m) == (2, 1)
     assert reduced.rows.matrix.toarray()[0] == pytest.approx([np.exp(2) + 0.5, np.exp(2)])
 
