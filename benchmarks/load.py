@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from tests import servers, web_models
-from tests.live_app import PATIENCE, serving
+from tests.live_app import PATIENCE, eventually, serving
 from tests.webapp.accounts.team import hosting
 
 STREAMS = 200
@@ -42,14 +42,14 @@ class Load:
         self.app.ended(first := self.app.start(*files, time_limit=0.5))
         model = self.app.json(f"/runs/{first}")["model"]["id"]
         # Enough to keep the queue long while the streams open and the measurement lasts.
-        count = QUEUED + SLOTS * (SECONDS // TIME_LIMIT + 4)
+        count = QUEUED + SLOTS * (SECONDS // TIME_LIMIT + 8)
         self.runs = [self.app.start(model_id=model, time_limit=TIME_LIMIT, seed=seed) for seed in range(count)]
 
     async def run(self):
         followers = [self.runs[number % SLOTS :: SLOTS] for number in range(STREAMS // 2)]
         waiters = [[id] for id in self.runs[-STREAMS // 2 :]]
         watching = asyncio.gather(*map(self.watch, followers + waiters))
-        await asyncio.sleep(3)
+        await asyncio.to_thread(eventually, lambda: self.app.metric("streams") >= STREAMS)
         deadline = time.monotonic() + SECONDS
         await asyncio.gather(asyncio.to_thread(self.sample, deadline), *(self.visit(deadline) for _ in range(VISITORS)))
         self.measuring = False

@@ -15,6 +15,7 @@ from solvers import service
 from webapp import database
 from webapp.asgi import application
 from webapp.environment import is_loopback
+from webapp.runs.examples import examples
 from webapp.worker.keeper import keeping_worker
 from webapp.worker.queue import declare_queue
 
@@ -29,6 +30,8 @@ def serve(host: str, port: int, *, slots: int, open_browser: bool, unconfined_sc
         with suppress(KeyboardInterrupt), worker:
             # Listing the heuristics imports them, which the first visitor should not wait for.
             service.catalog()
+            # This parses them, which in Python 3.11 fails if two requests' threads do it at once.
+            examples()
             name = f"[{host}]" if ":" in host else host
             address = f"http://{name}:{listener.getsockname()[1]}{reverse('upload')}"
             click.echo(f"Incumbent is running at {address} (Ctrl-C stops it)")

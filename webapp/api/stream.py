@@ -4,7 +4,8 @@ import asyncio
 import json
 from collections.abc import AsyncIterator
 from contextlib import suppress
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import groupby
 from uuid import UUID
 
@@ -19,8 +20,18 @@ POLL_INTERVAL = 0.08
 KEEP_ALIVE_INTERVAL = 15.0
 BATCH = 2000
 
-Batch = tuple[bool, list[tuple[int, Message]]]
-"""Whether the run is active, and some of its events with their numbers."""
+
+@dataclass(frozen=True)
+class Batch:
+    """Some events of a run with their numbers, and whether it is active."""
+
+    active: bool
+    events: list[tuple[int, Message]]
+
+    @cached_property
+    def text(self) -> str:
+        return "".join(f"id: {n}\nevent: {data['event']}\ndata: {json.dumps(data)}\n\n" for n, data in self.events)
+
 
 _reading: dict[tuple[UUID, int], asyncio.Task[Batch]] = {}
 
@@ -73,13 +84,13 @@ async def server_sent_events(run_id: UUID, after: int) -> AsyncIterator[str]:
 async def _messages(run_id: UUID, after: int) -> AsyncIterator[str]:
     yield "retry: 1000\n\n"
     while True:
-        active, batch = await _read(run_id, after)
-        if batch:
-            yield "".join(f"id: {n}\nevent: {data['event']}\ndata: {json.dumps(data)}\n\n" for n, data in batch)
-            after = batch[-1][0]
-        if len(batch) == BATCH:
+        batch = await _read(run_id, after)
+        if batch.events:
+            yield batch.text
+            after = batch.events[-1][0]
+        if len(batch.events) == BATCH:
             continue
-        if not active:
+        if not batch.active:
             return
         while not await _watch.wait(run_id, after):
             yield ": waiting\n\n"
@@ -88,7 +99,7 @@ async def _messages(run_id: UUID, after: int) -> AsyncIterator[str]:
 async def json_lines(run_id: UUID) -> AsyncIterator[str]:
     """The solver's own events, with their values, as `incumbent solve` writes them."""
     after = 0
-    while batch := (await _read(run_id, after))[1]:
+    while batch := (await _read(run_id, after)).events:
         for name, group in groupby((data for _, data in batch), key=lambda data: data["event"]):
             if name in ("incumbent", "nearest"):
                 for data in group:
@@ -113,7 +124,7 @@ async def _read(run_id: UUID, after: int) -> Batch:
         # In this order: a run that had ended before its events were read has no more to come.
         active = Run.objects.filter(id=run_id, state__in=Run.ACTIVE).exists()
         events = Event.objects.filter(run_id=run_id, number__gt=after).order_by("number")
-        return active, list(events.values_list("number", "data")[:BATCH])
+        return Batch(active, list(events.values_list("number", "data")[:BATCH]))
 
     place = (run_id, after)
     if place not in _reading:
