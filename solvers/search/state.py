@@ -164,7 +164,7 @@ class Search:
         return Offer.IMPROVED
 
     def _remember_miss(self, values: Floats, violation: float) -> None:
-        if not self.incumbent and violation < 0.99 * self.least_violation:
+        if not self.incumbent and TOLERANCE < violation < 0.99 * self.least_violation:
             self.least_violation = violation
             self.report.emit_thinned(Nearest, max_violation=violation, values=values.tolist())
 
