@@ -30,6 +30,13 @@ def example(name: str) -> Example:
     raise InputError(f"there is no example {name!r}; there are {', '.join(each.name for each in examples())}")
 
 
+def is_bundled(files: list[Path]) -> bool:
+    """Whether this is one example by itself, under its own name and unchanged to the byte."""
+    return len(files) == 1 and any(
+        files[0].name == each.path.name and files[0].read_bytes() == each.path.read_bytes() for each in examples()
+    )
+
+
 def _read(path: Path) -> Example:
     docstring = ast.get_docstring(ast.parse(path.read_text(encoding="utf-8"))) or path.stem
     title, summary, *_ = [*docstring.split("\n\n"), ""]

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.core.files.storage import FileSystemStorage, default_storage
 
 from solvers import service
+from webapp.runs.examples import is_bundled
 from webapp.runs.models import StoredModel
 
 _ADVICE = "Upload an .nl file instead."
@@ -40,6 +41,8 @@ class ScriptPolicy:
             return service.prepare(files, folder, scripts=False, **options)
         except service.ScriptRefusedError as refused:
             if obstacle := self._obstacle.result():
+                if is_bundled(files):
+                    return service.prepare(files, folder, confined=False, **options)
                 advice = _ADVICE + (_OWNERS_ADVICE if model.owner_id is None else "")
                 cause = f"this server runs no scripts, because it cannot confine them: {obstacle}. {advice}"
                 raise service.InputError(cause, file=refused.file) from refused

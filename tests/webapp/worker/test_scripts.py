@@ -2,6 +2,7 @@
 
 import errno
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -31,11 +32,16 @@ def test_a_script_cannot_read_the_apps_data(app, tmp_path):
     assert "private.txt" in run["error"]
 
 
-def test_without_confinement_scripts_are_refused_with_the_reason_and_nl_files_work(tmp_path, crates_nl):
+def test_without_confinement_scripts_are_refused_with_the_reason_and_nl_files_and_examples_work(tmp_path, crates_nl):
     with serving(tmp_path / "data", "--slots=1", preexec_fn=without_landlock()) as app:
         error = app.ended(app.start(web_models.script(tmp_path, web_models.CRATES)))["error"]
         assert all(words in error for words in ("cannot confine", "Landlock", ".nl file", "--unconfined-scripts"))
         app.wait(app.start(*crates_nl), lambda run: run["incumbent_count"])
+        app.stop_all()
+        example, changed = Path(__file__).parents[3] / "examples" / "trim_loss.py", tmp_path / "trim_loss.py"
+        changed.write_text(example.read_text() + "print()\n")
+        assert "cannot confine" in app.ended(app.start(changed))["error"]
+        app.wait(app.start(example), lambda run: run["incumbent_count"])
 
 
 @pytest.fixture(scope="module")
