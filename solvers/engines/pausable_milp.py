@@ -57,7 +57,7 @@ class PausableMilp:
             self._thread.join()
 
     def advance(self, seconds: float, at_least: float = 0.0) -> list[Floats]:
-        """Run for about `seconds`, or after `at_least` until there is a new solution. Returns the new ones, best last."""
+        """Run for about `seconds`, but past `at_least` only until a new solution. Returns the new ones, best last."""
         now = time.monotonic()
         self._pause_at, self._earliest_pause, self._found = now + seconds, now + at_least, []
         if self._thread.ident is None:

@@ -26,7 +26,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     integers, rng = np.flatnonzero(search.problem.integer), search.rng
     while search.incumbent:
         centre = search.shared(Vicinity).centre(search.incumbent)
-        # Variables off their lower bound are the few that a solution consists of, so they are tried as often as the rest.
+        # A solution consists of the few variables off their lower bound, so those get half of the tries.
         active = integers[centre.x[integers] > search.problem.lower[integers]]
         first = rng.choice(active if len(active) and rng.random() < 0.5 else integers)
         moved = _neighbour(search, centre.x, first, swap=rng.random() < params.swaps)

@@ -1,4 +1,4 @@
-"""Shows that the objective is unbounded, by fixing a cover at the incumbent and finding a ray in the LP that is left."""
+"""Shows that the objective is unbounded, by fixing a cover at a solution and finding a ray in the LP that is left."""
 
 from dataclasses import dataclass, replace
 

@@ -15,7 +15,7 @@ from solvers.search.state import Search
 
 
 def elastic(program: LinearProgram, count: int, price: float) -> LinearProgram:
-    """Let the first `count` rows be violated. A violation costs `price` times the largest cost, for a row scaled to 1."""
+    """Let the first `count` rows be violated, at `price` times the largest cost for a row scaled to 1."""
     rows = program.rows
     scale = np.maximum(abs(rows.matrix[:count]).max(axis=1).toarray().ravel(), 1e-3) if count else np.zeros(0)
     raised, lowered = np.flatnonzero(rows.lower[:count] > -np.inf), np.flatnonzero(rows.upper[:count] < np.inf)

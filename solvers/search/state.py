@@ -25,7 +25,7 @@ RELATIVE_GAP = 1e-4
 ABSOLUTE_GAP = 1e-6
 """A solution is optimal once a proven bound is within either gap of it."""
 UNBOUNDED = -1e20
-"""A solution this good stands for minus infinity, as it does in HiGHS and Ipopt, unless something bounds the objective."""
+"""A solution this good stands for minus infinity, as in HiGHS and Ipopt, unless something bounds the objective."""
 _ADMITTED = 0.99 * TOLERANCE
 """Leaves room for an evaluator that rounds differently."""
 

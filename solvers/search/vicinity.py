@@ -36,7 +36,7 @@ class Vicinity:
         return chosen
 
     def region(self, centre: Floats, share: float) -> Region:
-        """The integers are fixed at the centre, but for about that share of them, chosen by a rule that has done well."""
+        """All integers fixed at the centre but about that share, chosen by a rule that has done well."""
         search = self._search
         integers = np.flatnonzero(search.problem.integer)
         count = min(max(2, round(share * len(integers))), len(integers))
