@@ -8,7 +8,7 @@ run: install
 	@exec $(BIN)/incumbent serve $(ARGS)
 
 test: install
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 install: $(INSTALLED)
 
