@@ -87,7 +87,7 @@ def _burden(search: Search) -> float:
     problem = search.problem
     factor = min(1.0, (_MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
     structure = search.shared(Structure)
-    if structure.is_tight or structure.is_bilinear or factor < 1:
+    if structure.is_tight or factor < 1:
         return factor
     program = search.shared(Convexification).program(everywhere(search))
     return 0.4 if program and np.abs(program.rows.matrix.data).max(initial=0.0) > 1e6 else 1.0
@@ -111,7 +111,7 @@ def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]
         return {"annealing": Prior(2.0, 2.5)} | table
     if problem.n <= 20 or not np.any(equations @ ~problem.integer):
         return {"annealing": Prior(1.0, 1.5) if structure.continuous <= 10 else Prior(0.3, 0.15)} | table
-    return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 4 * structure.continuous else table
+    return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 2 * structure.continuous else table
 
 
 def _scaled(prior: Prior, factor: float) -> Prior:

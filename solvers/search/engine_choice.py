@@ -14,6 +14,7 @@ from solvers.engines.nlp import Effort, Nlp, NlpEngine, NlpResult, NlpStatus
 from solvers.model.arrays import Floats
 from solvers.model.derivatives import Derivatives
 from solvers.search.state import Search
+from solvers.search.structure import Structure
 from solvers.search.tangent import derivatives
 
 ENGINES: dict[str, Callable[[Derivatives], NlpEngine]] = {
@@ -44,6 +45,7 @@ class _Record:
 class Engines:
     def __init__(self, search: Search) -> None:
         self._wanted, self._integer = search.engine, search.problem.integer
+        self._structure = search.shared(Structure)
         self._engines = {name: make(search.shared(derivatives)) for name, make in ENGINES.items()}
         self._records: dict[tuple[str, bool, bool], _Record] = defaultdict(_Record)
 
@@ -53,7 +55,10 @@ class Engines:
         deadline = time.monotonic() + effort.seconds
         for name, seconds in self._attempts(nlp, effort):
             result = self._timed(name, nlp, start, replace(effort, seconds=min(seconds, deadline - time.monotonic())))
-            if _is_answer(name, result) or time.monotonic() >= deadline:
+            if _is_answer(name, result):
+                break
+            if time.monotonic() >= deadline:
+                self._structure.timeouts += 1
                 break
         return result
 
@@ -68,7 +73,9 @@ class Engines:
             if records[name].seconds + records[best].cost < _TRIAL_SHARE * total:
                 return [(name, 3 * records[best].cost), (best, np.inf)]
         if not records[best].answers:
-            best, *others = sorted(names, key=lambda name: records[name].seconds * (1 + 2 * names.index(name)))
+            best, *others = sorted(
+                names, key=lambda name: (records[name].seconds + effort.seconds / 2) * (1 + 2 * names.index(name))
+            )
         return [(name, np.inf) for name in [best, *others[:1]]]
 
     def _record(self, name: str, nlp: Nlp, effort: Effort) -> _Record:

@@ -15,6 +15,8 @@ class Structure:
     def __init__(self, search: Search) -> None:
         self._search, self._problem = search, search.problem
         self.integers = int(np.count_nonzero(self._problem.integer))
+        self.timeouts = 0
+        """Of NLP solves. Until there is a solution, each lengthens the steps, since cut-off solves are lost work."""
         self.continuous = self._problem.n - self.integers
 
     @cached_property
@@ -50,4 +52,5 @@ class Structure:
     def step_seconds(self) -> float:
         """The time for a solve that cannot pause: short at first, but growing, so that any solve fits in the end."""
         size = self._problem.rows.matrix.nnz + self._problem.graph.size
-        return float(0.2 + 2e-5 * size + 0.1 * self._search.clock.elapsed)
+        stretch = 1.0 if self._search.incumbent else 1.4 ** min(self.timeouts, 4)
+        return float(stretch * (0.2 + 2e-5 * size) + 0.1 * self._search.clock.elapsed)
