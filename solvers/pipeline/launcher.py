@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from functools import partial
 from pathlib import Path
 
 from solvers.pipeline.channel import Channel, Message
@@ -30,8 +31,15 @@ def solver_environment() -> dict[str, str]:
     return os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, search_path))}
 
 
+def _lower_priority(pid: int, niceness: int) -> None:
+    with contextlib.suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, pid, max(niceness, os.getpriority(os.PRIO_PROCESS, pid)))
+        # Where Linux shares the processors between sessions first, a process's own niceness counts only within its own.
+        Path(f"/proc/{pid}/autogroup").write_text(str(niceness))
+
+
 class _Nursery:
-    def __init__(self, memory_limit: int | None) -> None:
+    def __init__(self, memory_limit: int | None, niceness: int) -> None:
         # Ipopt obeys an ipopt.opt in its working directory, so that must never be a folder with a user's files.
         self._folder = tempfile.TemporaryDirectory(prefix="incumbent-", ignore_cleanup_errors=True)
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
@@ -47,6 +55,8 @@ class _Nursery:
                 stderr=self._errors,
                 start_new_session=True,
             )
+        if niceness:
+            _lower_priority(self._process.pid, niceness)
         self.last_words = ""
         self._closed = False
         self._lock = threading.Lock()
@@ -106,9 +116,9 @@ class SolverProcess:
 class Launcher:
     """Thread-safe. The solver begins to load as soon as the launcher is made."""
 
-    def __init__(self, memory_limit: int | None = None) -> None:
-        self._memory_limit = memory_limit
-        self._nursery = _Nursery(memory_limit)
+    def __init__(self, memory_limit: int | None = None, niceness: int = 0) -> None:
+        self._start_nursery = partial(_Nursery, memory_limit, niceness)
+        self._nursery = self._start_nursery()
         self._lock = threading.Lock()
         self.closed = False
 
@@ -117,7 +127,7 @@ class Launcher:
             if self.closed:
                 raise SolverError("the supervisor has been closed")
             if self._nursery.has_died():
-                self._nursery = _Nursery(self._memory_limit)
+                self._nursery = self._start_nursery()
             try:
                 return SolverProcess(self._nursery)
             except OSError as error:

@@ -28,11 +28,11 @@ _INSPECTION_SECONDS = 120.0
 class Supervisor:
     """Thread-safe. It begins to load the solver when it is made; after that, a run starts within milliseconds.
 
-    `memory_limit` is the most resident memory of each solver process, in bytes.
+    `memory_limit` is the most resident memory of each solver process, in bytes. `niceness` lowers their priority.
     """
 
-    def __init__(self, *, memory_limit: int | None = None) -> None:
-        self._launcher = Launcher(memory_limit)
+    def __init__(self, *, memory_limit: int | None = None, niceness: int = 0) -> None:
+        self._launcher = Launcher(memory_limit, niceness)
 
     def run(
         self,

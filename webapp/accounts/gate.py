@@ -1,6 +1,7 @@
 """Installed with accounts. Every view needs a user unless it is marked as public. `runs.lookup` does the rest."""
 
 import math
+import random
 import time
 from collections.abc import AsyncIterator, Callable, Mapping
 from functools import partial
@@ -76,7 +77,8 @@ def _throttle(request: HttpRequest) -> HttpResponse | None:
 
 async def _until_revoked(request: HttpRequest, chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
     """A stream can stay open for hours, and must not outlast the token, login or link that opened it."""
-    checked = time.monotonic()
+    # Streams that open together would otherwise all be checked at the same moment, again and again.
+    checked = time.monotonic() - random.uniform(0, RECHECK_INTERVAL)
     async for chunk in chunks:
         if time.monotonic() - checked > RECHECK_INTERVAL:
             if not await database.patient_query(partial(_still_admits, request)):

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import PurePosixPath
-from typing import Annotated, Literal, cast
+from typing import Annotated, Any, Literal, cast
 from uuid import UUID
 
 from ninja import Field, Schema
@@ -81,10 +81,15 @@ class RunOut(Schema):
         return run.error or None
 
     @staticmethod
-    def resolve_queue_place(run: Run) -> int | None:
+    def resolve_queue_place(run: Run, context: dict[str, Any] | None) -> int | None:
         if run.state != Run.State.QUEUED:
             return None
-        return schedule.place_in_queue(run)
+        # The context lasts for one answer, so a list of runs asks once.
+        known = {} if context is None else context
+        if "places" not in known:
+            known["places"] = schedule.places_in_queue()
+        place: int | None = known["places"].get(run.id)
+        return place
 
     @staticmethod
     def resolve_start(run: Run) -> str | None:

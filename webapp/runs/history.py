@@ -15,9 +15,9 @@ from webapp.runs.models import Digest, Run
 
 Message = dict[str, Any]
 
-SLICES = (500, 250, 120, 60)
+SLICES = (500, 250, 120, 60, 30)
 """The time axis is cut into slices, and each series keeps a few events in each: as many slices as fit the budget."""
-BUDGET = 6000
+BUDGET = 4000
 LOG_LINES = 1000
 BACKLOG = 2000
 """The stored digest is renewed when this many events have come after it."""

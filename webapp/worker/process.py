@@ -16,12 +16,14 @@ from webapp.worker.scripts import ScriptPolicy
 
 GRACE_SECONDS = 10.0
 """For putting its runs back into the queue, before a worker that should stop is killed."""
+_SOLVER_NICENESS = 5
+"""Solvers use whatever processor time there is, and must not slow down a web server on the same machine."""
 
 
 def work(slots: int, *, unconfined_scripts: bool, tied: bool) -> None:
     if tied:
         threading.Thread(target=_end_with_parent, daemon=True).start()
-    with service.Supervisor(memory_limit=settings.SOLVER_MEMORY) as supervisor:
+    with service.Supervisor(memory_limit=settings.SOLVER_MEMORY, niceness=_SOLVER_NICENESS) as supervisor:
         runner = Runner(caretaker.worker_name(), supervisor, ScriptPolicy(unconfined=unconfined_scripts))
 
         @queue.app.task(name=queue.WORK)

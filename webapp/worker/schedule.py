@@ -1,6 +1,7 @@
 """Which job comes next. Users take turns, so that one user's batch does not starve the others."""
 
 import uuid
+from collections import Counter
 
 from django.db import transaction
 from django.db.models import Count, Min, Q, QuerySet
@@ -34,12 +35,16 @@ def take(worker: str) -> Job | None:
     return None
 
 
-def place_in_queue(run: Run) -> int:
-    """Exact for one user. With several, every other user is counted as having a turn for each earlier one."""
-    queued = Run.objects.filter(state=Run.State.QUEUED).order_by().values_list("model__owner")
-    counts = list(queued.annotate(all=Count("id"), earlier=Count("id", filter=Q(created__lt=run.created))))
-    own = sum(earlier for owner, _, earlier in counts if owner == run.model.owner_id)
-    return int(1 + own + sum(min(count, own) for owner, count, _ in counts if owner != run.model.owner_id))
+def places_in_queue() -> dict[uuid.UUID, int]:
+    """Of each queued run. Exact for one user. With several, each is counted as having a turn for each earlier run."""
+    queued = list(Run.objects.filter(state=Run.State.QUEUED).order_by("created").values_list("id", "model__owner"))
+    totals = Counter(owner for _, owner in queued)
+    earlier: Counter[int | None] = Counter()
+    places = {}
+    for run_id, owner in queued:
+        places[run_id] = 1 + sum(min(total, earlier[owner]) for total in totals.values())
+        earlier[owner] += 1
+    return places
 
 
 def _waiting() -> QuerySet[Job]:

@@ -53,4 +53,4 @@ def test_a_script_is_run_by_only_one_of_a_runs_workers():
 
 def test_a_newcomers_place_in_the_queue_is_not_behind_the_whole_batch(users):
     runs = [queued_run(owner=owner) for owner in [users[0]] * 5 + [users[1]] * 2]
-    assert [schedule.place_in_queue(run) for run in runs[-2:]] == [1, 3]
+    assert [schedule.places_in_queue()[run.id] for run in runs[-2:]] == [1, 3]
