@@ -87,6 +87,7 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "webapp.ops.requests.RequestLogMiddleware",
+    "webapp.ops.admission.admit_streams",
     "django.middleware.security.SecurityMiddleware",
     "webapp.security.SameOriginMiddleware",
     "servestatic.middleware.ServeStaticMiddleware",
