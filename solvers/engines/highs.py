@@ -56,7 +56,7 @@ class LinearProgram:
         faint = (costs > 0) & (costs < 1e-6)
         return bool(
             ((entries >= 1e-8) & (entries <= 1e6)).all()
-            and (sides[sides < np.inf] <= 1e9).all()
+            and (sides[sides < np.inf] <= 1e6).all()
             and (costs < 1e9).all()
             and costs[faint] @ (self.upper - self.lower)[faint] < 1e-7
         )
@@ -95,7 +95,7 @@ class LinearResult:
     x: Floats | None = None
     objective: float = np.inf
     bound: float = -np.inf
-    """Of a MILP: given only if the program is well scaled, and so, unlike the status, fit for a proof."""
+    """Of a MILP: given only if the program is well scaled, and fit for a proof only without presolve."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 On a convex problem this is Duran and Grossmann's method. On others it goes on with a tabu list once the cuts run out.
 """
 
+import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
@@ -18,7 +19,7 @@ from solvers.search.parameters import parameter
 from solvers.search.polish import polish_and_cut
 from solvers.search.region import everywhere
 from solvers.search.root_cuts import tighten_root
-from solvers.search.state import Search
+from solvers.search.state import ABSOLUTE_GAP, RELATIVE_GAP, Search
 from solvers.search.structure import Structure
 
 _PAUSE = 0.05
@@ -38,7 +39,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     if not structure.integers:
         raise DoesNotApplyError("there are no integer variables")
     yield from tighten_root(search, budget)
-    allowance, last = params.restart, -float("inf")
+    allowance, last = params.restart, -math.inf
     while program := outer.program(everywhere(search), search.cutoff):
         cuts = outer.cuts_made
         result = yield from _master(search, expanded(search, program, structure.loose_nodes), budget, allowance)
@@ -81,15 +82,17 @@ def _master(
                 polish_and_cut(search, found[-1], budget)
                 polishing = budget.watch.elapsed - began
             if milp.result is None:
-                search.prove_bound(milp.bound)
+                search.prove_bound(-math.inf if presolve else milp.bound)
                 yield
     result = milp.result
-    if presolve and result.status is LinearStatus.INFEASIBLE and not (search.incumbent and program.is_well_scaled):
-        # HiGHS's presolve has called feasible problems infeasible.
-        return (yield from _master(search, program, budget, allowance, presolve=False))
     if result.x is not None:
         polish_and_cut(search, result.x, budget)
-    search.prove_bound(result.bound)
+    # With its presolve HiGHS has cut off optima, so that solve only tells when a proof without it is worth trying.
+    closing = result.bound >= search.objective - max(ABSOLUTE_GAP, RELATIVE_GAP * abs(search.objective))
+    if not presolve:
+        search.prove_bound(result.bound)
+    elif closing or result.status is LinearStatus.INFEASIBLE:
+        return (yield from _master(search, program, budget, allowance, presolve=False))
     yield
     return result
 

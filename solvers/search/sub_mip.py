@@ -39,12 +39,16 @@ def solve_sub_mip(search: Search, fixed: FixAndPropagate, budget: Budget, nodes:
         return budget.exhausted
 
     result = solve_milp(program, limits, on_solution=offer)
-    if result.status is LinearStatus.INFEASIBLE:
-        # HiGHS's presolve has been known to call feasible programs infeasible.
+    x = result.x
+    if x is not None:
+        search.submit(x)
+    if result.status is LinearStatus.INFEASIBLE or result.bound >= search.objective - ABSOLUTE_GAP:
+        # HiGHS's presolve has cut off optima, so only a solve without it counts as a proof.
         result = solve_milp(program, replace(limits, seconds=budget.share(0.25).remaining, presolve=False))
-    if result.x is not None:
-        search.submit(result.x)
-    return SubMip(result.x, result.bound >= search.objective - ABSOLUTE_GAP)
+        if x is None and (x := result.x) is not None:
+            search.submit(x)
+        return SubMip(x, result.bound >= search.objective - ABSOLUTE_GAP)
+    return SubMip(x, exhausted=False)
 
 
 def _region(search: Search, fixed: FixAndPropagate) -> Region:

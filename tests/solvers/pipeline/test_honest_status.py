@@ -4,8 +4,10 @@ import math
 
 import pytest
 
+from solvers.formats.nl import read_problem
 from solvers.model.builder import Affine, ProblemBuilder
 from solvers.model.operators import Op
+from tests.shared_files import SHARED, needs_shared
 from tests.solvers.solving import run
 
 
@@ -84,3 +86,10 @@ def test_a_solution_just_below_a_step_of_floor_is_found():
 
 def test_a_node_limit_beyond_that_of_highs_is_accepted():
     assert run(huge_costs()[0], "undercover", undercover__nodes=3_000_000_000).end.objective < 0
+
+
+@needs_shared
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_milp_that_highs_presolves_wrongly_proves_nothing_false(seed):
+    end = run(read_problem(SHARED / "minlplib" / "product.nl"), "outer-approximation", time_limit=4, seed=seed).end
+    assert end.bound is None or end.bound <= -2142.948
