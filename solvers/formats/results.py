@@ -22,12 +22,13 @@ FORMAT = 1
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
 
 # AMPL's result codes. Those below 200 claim an optimum, so a solution without a proof counts as stopped at a limit.
+# 400 and 470 do not say which: the user may have stopped the run, its pipeline may have ended, or it may still go on.
 _SOL_OUTCOMES: dict[Status, tuple[int, str]] = {
     "optimal": (0, "optimal solution"),
-    "feasible": (402, "time limit, feasible solution"),
+    "feasible": (400, "feasible solution, not proved optimal"),
     "infeasible": (200, "infeasible problem"),
     "unbounded": (300, "unbounded problem"),
-    "no_solution": (472, "time limit, no solution found"),
+    "no_solution": (470, "no solution found, but one may exist"),
 }
 
 

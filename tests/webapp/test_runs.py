@@ -43,6 +43,14 @@ def test_the_three_solution_files_agree(app, solved):
     assert [float(line) for line in app.get(f"{path}.sol").text.splitlines()[-4:-1]] == [*result["variables"].values()]
 
 
+def test_the_sol_file_of_a_stopped_run_blames_no_time_limit(app, split):
+    app.wait(id := app.start(*split, time_limit=600), lambda run: run["incumbent_count"])
+    assert app.stop(id)["state"] == "stopped"
+    lines = app.get(f"/api/runs/{id}/solution.sol").text.splitlines()
+    assert lines[0].startswith("Incumbent: feasible solution, not proved optimal; objective ")
+    assert lines[-1] == "objno 0 400"
+
+
 def test_an_earlier_incumbent_can_be_downloaded_and_is_only_called_feasible(app, solved):
     first = app.json(f"/runs/{solved['id']}/solution.json", incumbent=1)
     assert (first["status"], first["objective"], len(first["history"])) == ("feasible", 20, 1)

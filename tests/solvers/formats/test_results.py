@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pyomo.environ  # noqa: F401 - registers the reader of .sol files
 import pytest
 from pyomo.opt import ReaderFactory, TerminationCondition
 
@@ -66,12 +67,18 @@ def test_a_name_like_a_formula_stays_text_in_the_csv(result):
     [
         ("optimal", TerminationCondition.optimal),
         ("feasible", TerminationCondition.maxIterations),
+        ("no_solution", TerminationCondition.maxIterations),
         ("unbounded", TerminationCondition.unbounded),
     ],
 )
 def test_pyomo_reads_the_sol_file_and_sees_an_optimum_only_if_there_is_a_proof(result, tmp_path, status, condition):
     replace(result, status=status).write(tmp_path)
     assert ReaderFactory("sol")(str(tmp_path / "solution.sol")).solver.termination_condition == condition
+
+
+def test_a_sol_file_without_a_solution_blames_no_time_limit(problem):
+    lines = Result.of(problem, None, status="no_solution").to_sol().splitlines()
+    assert (lines[0], lines[-1]) == ("Incumbent: no solution found, but one may exist", "objno 0 470")
 
 
 def test_without_a_solution_the_worst_constraints_of_the_nearest_point_are_named(problem, tmp_path):
