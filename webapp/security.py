@@ -1,10 +1,10 @@
 """Keeps other web sites out. An uploaded script is code, so none of them may be able to submit one."""
 
-from collections.abc import Awaitable, Callable
-
-from asgiref.sync import markcoroutinefunction
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
+from django.utils.decorators import async_only_middleware
+
+from webapp.middleware import Handler
 
 CONTENT_SECURITY_POLICY = "; ".join(
     [
@@ -21,20 +21,16 @@ CONTENT_SECURITY_POLICY = "; ".join(
 )
 
 
-class SameOriginMiddleware:
+@async_only_middleware
+def keep_to_own_origin(get_response: Handler) -> Handler:
     """Refuses unknown hosts (DNS rebinding) and changes asked for by another origin, and sets the content policy."""
 
-    async_capable = True
-    sync_capable = False
-
-    def __init__(self, get_response: Callable[[HttpRequest], Awaitable[HttpResponseBase]]) -> None:
-        self.get_response = get_response
-        markcoroutinefunction(self)
-
-    async def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        response = _refusal(request) or await self.get_response(request)
+    async def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = _refusal(request) or await get_response(request)
         response.headers["Content-Security-Policy"] = CONTENT_SECURITY_POLICY
         return response
+
+    return middleware
 
 
 def _refusal(request: HttpRequest) -> JsonResponse | None:

@@ -86,10 +86,10 @@ INSTALLED_APPS = [
     "webapp.runs",
 ]
 MIDDLEWARE = [
-    "webapp.ops.requests.RequestLogMiddleware",
+    "webapp.ops.requests.log_requests",
     "webapp.ops.admission.admit_streams",
     "django.middleware.security.SecurityMiddleware",
-    "webapp.security.SameOriginMiddleware",
+    "webapp.security.keep_to_own_origin",
     "servestatic.middleware.ServeStaticMiddleware",
     "django.middleware.common.CommonMiddleware",
 ]

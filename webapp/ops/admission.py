@@ -4,13 +4,12 @@ After a restart they all reconnect at once, and a page that was asked for then w
 """
 
 import asyncio
-from collections.abc import Awaitable, Callable
 
 from django.core.handlers.asgi import ASGIRequest
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.decorators import async_only_middleware
 
-Handler = Callable[[HttpRequest], Awaitable[HttpResponseBase]]
+from webapp.middleware import Handler
 
 _AT_ONCE = 2
 

@@ -2,11 +2,11 @@
 
 import logging
 import time
-from collections.abc import Awaitable, Callable
 
-from asgiref.sync import markcoroutinefunction
 from django.http import HttpRequest, HttpResponseBase
+from django.utils.decorators import async_only_middleware
 
+from webapp.middleware import Handler
 from webapp.ops import metrics
 
 LOGGED_USER = "incumbent.user"
@@ -14,17 +14,11 @@ LOGGED_USER = "incumbent.user"
 logger = logging.getLogger(__name__)
 
 
-class RequestLogMiddleware:
-    async_capable = True
-    sync_capable = False
-
-    def __init__(self, get_response: Callable[[HttpRequest], Awaitable[HttpResponseBase]]) -> None:
-        self.get_response = get_response
-        markcoroutinefunction(self)
-
-    async def __call__(self, request: HttpRequest) -> HttpResponseBase:
+@async_only_middleware
+def log_requests(get_response: Handler) -> Handler:
+    async def middleware(request: HttpRequest) -> HttpResponseBase:
         began = time.monotonic()
-        response = await self.get_response(request)
+        response = await get_response(request)
         seconds, match = time.monotonic() - began, request.resolver_match
         # The route and not the path, which for a share link is a secret.
         route = f"/{match.route}" if match else "other"
@@ -41,3 +35,5 @@ class RequestLogMiddleware:
         }
         logger.info("%s %s %d", request.method, route, response.status_code, extra=fields)
         return response
+
+    return middleware
