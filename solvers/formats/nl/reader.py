@@ -21,6 +21,22 @@ from solvers.model.operators import Op
 from solvers.model.problem import Problem, SpecialOrderedSet
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Reading makes millions of small objects and no cycles; the collector's passes would double its time.
+
+    As a decorator it lasts until those objects are freed, which spares a pass over them all at the end.
+    """
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_garbage_collection()
 def read_problem(path: Path | str) -> Problem:
     """Read a text or binary .nl file, gzipped or not. Names come from the .col and .row files beside it."""
     path = Path(path)
@@ -29,30 +45,17 @@ def read_problem(path: Path | str) -> Problem:
     names = read_names(header, companion(path, ".col"), companion(path, ".row"))
     supplement = Supplement.beside(path, header.variables, header.objectives)
     require_distinct([*names.variables, *(name for name, *_ in supplement.variables)], path.name)
-    with _without_garbage_collection():
-        builder = ProblemBuilder()
-        for name in names.variables:
-            builder.add_variable(name=name)
-        segments = Segments(tokens_of(data, header, path.name), header, names, builder)
-        segments.read()
-        _add_rows(builder, segments, names)
-        _add_supplement(builder, supplement)
-        k = supplement.objective
-        problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
+    builder = ProblemBuilder()
+    for name in names.variables:
+        builder.add_variable(name=name)
+    segments = Segments(tokens_of(data, header, path.name), header, names, builder)
+    segments.read()
+    _add_rows(builder, segments, names)
+    _add_supplement(builder, supplement)
+    k = supplement.objective
+    problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
     _require_defined_constants(problem, path.name)
     return _with_domains(problem, header, segments)
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Reading makes millions of small objects and no cycles; the collector's passes would double its time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _add_rows(builder: ProblemBuilder, segments: Segments, names: Names) -> None:
