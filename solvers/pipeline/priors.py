@@ -25,6 +25,7 @@ _CONTINUOUS = {
     "cover-lns": Prior(0.0, 0.3),
 }
 _TIGHT = {
+    "disjunctive-walk": Prior(4.0, 8.0),
     "nlp-dive": Prior(1.0, 0.4),
     "outer-approximation": Prior(4.0, 1.0),
     "outer-lns": Prior(0.0, 4.0),
@@ -51,7 +52,7 @@ _GENERAL = {
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0), "cover-lns": Prior(0.0, 1.0)}
 
-INGREDIENTS = ("annealing", *_GENERAL, "unbounded-ray")
+INGREDIENTS = ("annealing", "disjunctive-walk", *_GENERAL, "unbounded-ray")
 
 _ON_THE_CONVEXIFICATION = {
     "outer-approximation",

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from solvers.disjunctive import solver as disjunctive
 from solvers.engines import casadi_engines
 from solvers.model.arrays import Floats
 from solvers.model.check import check
@@ -28,6 +29,7 @@ def warm_up() -> None:
     """Load all compiled code, compiling it the first time, so that no run pays for that out of its time limit."""
     kernels.warm_up()
     annealer.warm_up()
+    disjunctive.warm_up()
     casadi_engines.warm_up()
 
 

@@ -163,7 +163,8 @@ def completion(search: Search, x: Floats, budget: Budget, *, warm: bool = True) 
     region = everywhere(search).fixing(problem.integer, np.round(x))
     point = solve_nlp(search, region, x, budget, warm=warm)
     offer = search.submit(point.x)
-    if not offer.feasible and point.violation < 1e-3 and point.objective < search.cutoff:
+    near = point.violation < (10 * TOLERANCE if point.status is NlpStatus.INFEASIBLE else 1e-3)
+    if not offer.feasible and near and point.objective < search.cutoff:
         point = _repaired(search, region, point.x, budget)
         offer = search.submit(point.x)
     return offer, point

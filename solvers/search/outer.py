@@ -19,6 +19,7 @@ class Convexification:
         self._search = search
         self.relaxation = Relaxation(search.problem)
         self.cuts_made = 0
+        self.is_refined = False
         self._cuts: list[Rows] = []
         self._lasting: list[Rows] = []
         self._room = 500 + 4 * (search.problem.graph.size - search.problem.n)

@@ -4,13 +4,17 @@ from collections import Counter
 
 import numpy as np
 
+from solvers.engines.highs import LinearStatus, WarmLp
 from solvers.engines.nlp import NlpStatus
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.local import LocalPoint, completion
 from solvers.search.outer import Convexification
+from solvers.search.region import everywhere
 from solvers.search.state import Search
 from solvers.search.structure import Structure
+
+_CUT_ROUNDS = 4
 
 
 class Polisher:
@@ -37,6 +41,25 @@ class Polisher:
 
 def polish(search: Search, x: Floats, budget: Budget) -> LocalPoint | None:
     return search.shared(Polisher).polish(x, budget)
+
+
+def survives_cuts(search: Search, z: Floats, budget: Budget) -> bool:
+    """Whether z's integers still promise a better solution after some rounds of cuts, which are kept.
+
+    An NLP solver takes far longer to give up on a convex problem that is infeasible.
+    """
+    problem, outer = search.problem, search.shared(Convexification)
+    if (program := outer.program(everywhere(search).fixing(problem.integer, np.round(z[: problem.n])))) is None:
+        return False
+    lp = WarmLp(program)
+    for _ in range(_CUT_ROUNDS):
+        result = lp.solve(budget.remaining)
+        if result.status is LinearStatus.INFEASIBLE or result.bound > search.cutoff:
+            return False
+        if result.x is None or not len(cuts := outer.separate(result.x)):
+            break
+        lp.add_rows(cuts)
+    return True
 
 
 def polish_and_cut(search: Search, z: Floats, budget: Budget) -> None:

@@ -16,8 +16,11 @@ _MOST_TANGENTS = 8
 
 
 def tighten_root(search: Search, budget: Budget) -> Steps:
-    """Until the bound stalls. The cuts that bind in the end are kept for good."""
+    """Once in a search, until the bound stalls. The cuts that bind in the end are kept for good."""
     outer, structure = search.shared(Convexification), search.shared(Structure)
+    if outer.is_refined:
+        return
+    outer.is_refined = True
     if (relaxed := known_relaxed_optimum(search)) and structure.is_tight:
         outer.keep_for_good(outer.support(relaxed.x))
     if structure.is_tight:

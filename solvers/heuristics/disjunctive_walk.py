@@ -1,0 +1,84 @@
+"""For models whose integers only choose among alternatives, such as layouts and schedules: ruins and rebuilds.
+
+Each step frees the disjunctions of a few variables and solves for them on the convexification. The answer may be
+somewhat worse than the last, as in annealing, and an NLP completes only those that promise to beat the incumbent.
+"""
+
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from solvers.disjunctive.form import disjunctive_form, switch_groups
+from solvers.disjunctive.solver import Choice, DisjunctiveSolver
+from solvers.model.arrays import Floats
+from solvers.search.clock import Budget
+from solvers.search.heuristic import DoesNotApplyError, Steps
+from solvers.search.outer import Convexification
+from solvers.search.parameters import parameter
+from solvers.search.polish import polish_and_cut, survives_cuts
+from solvers.search.region import everywhere, root_box
+from solvers.search.root_cuts import tighten_root
+from solvers.search.state import Search
+
+_MOST_COLUMNS = 500
+_MOST_NODES = 5000
+"""Of a search that cannot pause."""
+_PERIOD = 400
+"""The steps from one heating to the next."""
+
+
+@dataclass(frozen=True)
+class Params:
+    nodes: int = parameter(200, "The nodes of one step. The neighbourhoods' size adapts to it.", low=2)
+    uphill: float = parameter(0.25, "The share of steps that go uphill when the walk is hottest.", low=0, high=1)
+
+
+def run(search: Search, budget: Budget, params: Params) -> Steps:
+    problem, rng = search.problem, search.rng
+    lower, upper = (side[problem.integer] for side in root_box(search))
+    if not problem.integer.any() or switch_groups(problem.incidence[:, problem.integer], lower, upper) is None:
+        raise DoesNotApplyError("the integer variables do not fall into small groups")
+    yield from tighten_root(search, budget)
+    solver = _solver(search)
+    everything = np.ones(len(solver.form.disjunctions), dtype=bool)
+    here: Choice | None = None
+    share, heat = 0.4, 0.0
+    for step in count():
+        if here is None or share == 1:
+            nodes = min(int(params.nodes * (1 + step / 4)), _MOST_NODES)
+            found, finished = solver.solve(None, everything, search.cutoff, nodes)
+            if finished and not found:
+                return
+            if not found and not here and search.incumbent:
+                found = solver.choice_at(problem.graph.evaluate(search.incumbent.x)[solver.form.columns])
+        else:
+            heat = heat or 0.1 * abs(here.objective) + 1e-6
+            cutoff = here.objective + heat * rng.exponential()
+            found, finished = solver.solve(here, solver.stars(share * rng.uniform(0.8, 1.2)), cutoff, params.nodes)
+            rose = bool(found and found.objective > here.objective + 1e-3 * heat)
+            heat *= np.exp(0.2 * (params.uphill * (1 - step % _PERIOD / _PERIOD) - rose))
+        if here:
+            share = min(1.0, share * 1.03) if finished else share / 1.06
+        here = found or here
+        if found and found.objective < search.cutoff and _misled(search, solver.point(found), budget):
+            z, solver = solver.point(found), _solver(search)
+            here = solver.choice_at(z[solver.form.columns])
+        yield
+
+
+def _solver(search: Search) -> DisjunctiveSolver:
+    program = search.shared(Convexification).program(everywhere(search))
+    form = program and disjunctive_form(program)
+    if not form or form.hull.width > _MOST_COLUMNS:
+        raise DoesNotApplyError("the model is not a small LP with disjunctions")
+    return DisjunctiveSolver(form, search.rng)
+
+
+def _misled(search: Search, z: Floats, budget: Budget) -> bool:
+    """Complete the point. Returns whether it was less good than it seemed, and there are new cuts to say so."""
+    outer = search.shared(Convexification)
+    before, cuts = search.objective, outer.cuts_made
+    if survives_cuts(search, z, budget):
+        polish_and_cut(search, z, budget)
+    return search.objective == before and outer.cuts_made > cuts
