@@ -7,13 +7,12 @@ import numpy as np
 
 from solvers.search.annealer import Annealer
 from solvers.search.clock import Budget
+from solvers.search.decisions import Decisions
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.local import random_point, starting_point
 from solvers.search.parameters import parameter
 from solvers.search.polish import polish
-from solvers.search.region import root_box
 from solvers.search.state import Search
-from solvers.search.structure import Structure
 
 _STAGES = 40
 _MOST_WORK = 2_000_000
@@ -28,20 +27,21 @@ class Params:
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
     """Cools again and again, each time more slowly, from where it stands or from the incumbent."""
-    problem, structure, rng = search.problem, search.shared(Structure), search.rng
-    if not structure.integers:
+    decisions, rng = search.shared(Decisions), search.rng
+    if not search.problem.integer[decisions.variables].any():
         raise DoesNotApplyError("there are no integer variables")
-    annealer, x = Annealer(problem, *root_box(search), search.seed()), starting_point(search)
+    problem, decided = decisions.problem, decisions.variables
+    annealer, x = Annealer(problem, search.seed()), starting_point(search)[decided]
     for cycle in count():
         while not annealer.move_to(np.where(problem.integer, np.round(x), x)):
-            x = random_point(search)
+            x = random_point(search)[decided]
             yield
         work, hottest = int(50_000 * 1.4 ** min(cycle, 25)), params.hottest
-        if search.incumbent and cycle % 2 and annealer.move_to(search.incumbent.x):
+        if search.incumbent and cycle % 2 and annealer.move_to(search.incumbent.x[decided]):
             hottest *= rng.uniform(0.05, 0.5)
         for warmth in np.geomspace(hottest, params.coldest, max(_STAGES, _STAGES * work // _MOST_WORK)):
             found = annealer.walk(warmth, min(work, _MOST_WORK), search.cutoff)
             if found is not None:
-                polish(search, found, budget)
+                polish(search, decisions.completed(found), budget)
             yield
         x = annealer.position

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.search.decisions import Decisions
 from solvers.search.outer import Convexification
 from solvers.search.region import everywhere
 from solvers.search.state import Search
@@ -106,13 +107,12 @@ def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
 
 def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]:
     """Annealing moves one variable at a time, and so cannot follow equations among continuous variables."""
-    problem, structure = search.problem, search.shared(Structure)
-    equations = problem.incidence[problem.rows.lower == problem.rows.upper]
-    if not structure.continuous:
+    decisions, structure = search.shared(Decisions), search.shared(Structure)
+    if not decisions.continuous:
         return {"annealing": Prior(2.0, 2.5)} | table
-    if problem.n <= 20 or not np.any(equations @ ~problem.integer):
-        return {"annealing": Prior(1.0, 1.5) if structure.continuous <= 10 else Prior(0.3, 0.15)} | table
-    return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 2 * structure.continuous else table
+    if search.problem.n <= 20 or not decisions.has_continuous_equations:
+        return {"annealing": Prior(1.0, 1.5) if decisions.continuous <= 10 else Prior(0.3, 0.15)} | table
+    return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 2 * decisions.continuous else table
 
 
 def _scaled(prior: Prior, factor: float) -> Prior:

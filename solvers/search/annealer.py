@@ -16,8 +16,8 @@ from solvers.search.annealing_moves import BEST, RANDOM, RISE, UPHILL, VIOLATED,
 class Annealer:
     """A walk whose violated rows cost a price that rises while the walk is infeasible, and falls while it is not."""
 
-    def __init__(self, problem: Problem, lower: Floats, upper: Floats, seed: int) -> None:
-        self._problem, self._land = problem, _landscape(problem, lower, upper)
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self._problem, self._land = problem, _landscape(problem)
         items = problem.graph.size + problem.m + 1
         self._walk = Walk(
             value=np.zeros(items),
@@ -79,10 +79,10 @@ class Annealer:
 def warm_up() -> None:
     builder = ProblemBuilder()
     problem = builder.build(builder.add_variable(0, 1, integer=True))
-    Annealer(problem, problem.lower, problem.upper, 0).walk(1.0, 1, 0.0)
+    Annealer(problem, 0).walk(1.0, 1, 0.0)
 
 
-def _landscape(problem: Problem, lower: Floats, upper: Floats) -> Landscape:
+def _landscape(problem: Problem) -> Landscape:
     graph, rows, n = problem.graph, problem.rows, problem.n
     is_term = np.repeat(graph.op == Op.SUM, np.diff(graph.first))
     sums = sparse.csr_array((graph.weight * is_term, graph.child, graph.first), shape=(graph.size, graph.size))
@@ -94,7 +94,7 @@ def _landscape(problem: Problem, lower: Floats, upper: Floats) -> Landscape:
     mean_coefficient = abs(rows.matrix).sum(axis=1) / np.maximum(np.diff(rows.matrix.indptr), 1)
     dependant_first, dependant = _lists(dependants)
     return Landscape(
-        Nodes.of(graph), lower, upper, problem.integer,
+        Nodes.of(graph), problem.lower, problem.upper, problem.integer,
         rows.lower, rows.upper, 1 / np.maximum(mean_coefficient, 1e-9),
         *_lists(users), users.data,
         dependant_first, dependant + n,

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -10,7 +12,7 @@ def test_incremental_values_agree_with_a_fresh_evaluation():
     found = 0
     for seed in range(80):
         problem, z = model_and_point(seed)
-        annealer = Annealer(problem, problem.lower.clip(min=-50), problem.upper.clip(max=50), seed)
+        annealer = Annealer(replace(problem, lower=problem.lower.clip(min=-50), upper=problem.upper.clip(max=50)), seed)
         before = check(problem, z[: problem.n]).objective
         if annealer.move_to(z[: problem.n]) and (best := annealer.walk(0.01, 3000, before)) is not None:
             verdict, found = check(problem, best), found + 1
@@ -23,7 +25,7 @@ def test_a_walk_is_repeated_by_its_seed():
     problem, z = model_and_point(3)
     ends = []
     for _ in range(2):
-        annealer = Annealer(problem, problem.lower, problem.upper, seed=5)
+        annealer = Annealer(problem, seed=5)
         annealer.move_to(z[: problem.n])
         annealer.walk(1.0, 10_000, -np.inf)
         ends.append(annealer.position)
