@@ -22,6 +22,8 @@ from tests.live_app import serving
 EVENTS = 1_000_000
 VARIABLES = 100_000
 REPEATS = 5
+PAUSE = 3
+"""Seconds between uploads, in which the worker gets its next interpreter ready."""
 
 # Notes when each point of the three live charts was first drawn, by its time in the search.
 WATCH = """() => {
@@ -57,16 +59,18 @@ def report(what, seconds):
 
 def first(app, page, folder):
     """From the start of an upload until the stream gives an incumbent."""
-    uploads = {".nl": web_models.nl_files(folder, web_models.CRATES), "Pyomo": [folder / "model.py"]}
-    for kind, files in uploads.items():
+    nl, script = web_models.nl_files(folder, web_models.CRATES), [folder / "model.py"]
+    uploads = {".nl model": (nl, 0), "Pyomo model": (script, PAUSE), "Pyomo model, one after another": (script, 0)}
+    for kind, (files, pause) in uploads.items():
         delays = []
         for _ in range(REPEATS):
+            time.sleep(pause)
             start = time.monotonic()
             id = app.start(*files)
             next(name for _, name, _ in app.events(id) if name == "incumbent")
             delays.append(time.monotonic() - start)
             app.stop(id)
-        report(f"Upload to first solution, small {kind} model", delays)
+        report(f"Upload to first solution, small {kind}", delays)
 
 
 def latency(app, page, folder):

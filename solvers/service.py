@@ -1,6 +1,6 @@
 """All that the web app may use of the library. Importing it loads no solver and no Pyomo."""
 
-from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, ScriptRefusedError, prepare
+from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, ScriptRefusedError, Standby, prepare
 from solvers.formats.nl import read_problem
 from solvers.formats.results import (
     Improvement,
@@ -70,6 +70,7 @@ __all__ = [
     "Sense",
     "SolverError",
     "Sparsity",
+    "Standby",
     "Status",
     "Supervisor",
     "Verdict",

@@ -1,11 +1,10 @@
 """Turns whatever a user supplied into one .nl file, in a folder that needs nothing else."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from solvers.formats.bundle import gather, kind_of, main_file
 from solvers.formats.choices import ChoiceNeeded, choose
@@ -15,11 +14,13 @@ from solvers.formats.nl import read_problem
 from solvers.formats.nl.header import as_bytes, read_header
 from solvers.formats.nl.names import companion, read_names, stub
 from solvers.formats.nl.supplement import Supplement
+from solvers.formats.script.interpreter import Interpreter
 from solvers.formats.script.process import run_script
+from solvers.formats.script.standby import Standby
 from solvers.model.errors import InputError
 from solvers.model.problem import Sense
 
-__all__ = ["ChoiceNeeded", "Prepared", "ScriptLimits", "ScriptRefusedError", "prepare", "prepare_model"]
+__all__ = ["ChoiceNeeded", "Prepared", "ScriptLimits", "ScriptRefusedError", "Standby", "prepare", "prepare_model"]
 
 _DEFAULT_LIMITS = ScriptLimits()
 
@@ -50,18 +51,19 @@ def prepare(
     confined: bool = True,
     scripts: bool = True,
     limits: ScriptLimits = _DEFAULT_LIMITS,
+    standby: Standby | None = None,
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Prepared:
     """Raises InputError, with the script's output as a note, or ChoiceNeeded if `model` or `objective` must be given.
 
     A script is `confined`, within `limits`, or refused. Otherwise it runs where it lies, with its owner's rights.
+    With a `standby` it starts sooner, and is always confined, within the standby's limits.
     """
     folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryDirectory(prefix="incumbent-", ignore_cleanup_errors=True) as name:
-        scratch = Path(name).resolve()
+    with standby.lend() if standby else closing(Interpreter(limits if confined else None)) as interpreter:
         supplied = [Path(file) for file in files]
         is_script = any(file.suffix.lower() == ".py" for file in supplied)
-        gathered = gather(supplied, scratch / "files", copy=confined and is_script)
+        gathered = gather(supplied, interpreter.scratch / "files", copy=is_script and bool(interpreter.confinement))
         source, model_name = main_file(gathered, model)
         target = folder / f"{stub(source)}.nl"
         if source.suffix.lower() != ".py":
@@ -70,14 +72,7 @@ def prepare(
             raise ScriptRefusedError("Pyomo scripts are not run here; write the model as an .nl file", file=source.name)
         with _choices_within(model and model.removesuffix(f":{model_name}") if model != model_name else None):
             output = run_script(
-                source,
-                gathered,
-                scratch,
-                target,
-                model=model_name,
-                objective=objective,
-                confinement=limits if confined else None,
-                should_stop=should_stop,
+                source, gathered, interpreter, target, model=model_name, objective=objective, should_stop=should_stop
             )
     return _validated(Prepared(target, output), source.name)
 

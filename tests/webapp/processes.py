@@ -1,6 +1,7 @@
 """Finds the processes under a server or a worker that a test has started, and checks what a fault left of a run."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
@@ -29,6 +30,11 @@ def solvers_of(process):
     """The warm process forks them, so they have its command line."""
     warm = {each.pid: each for each in family(process) if _has_argument(each, "solvers.pipeline.nursery")}
     return [child for each in warm.values() if is_alive(each) for child in _children(each) if child.pid in warm]
+
+
+def waiting_interpreter(process):
+    """The child that has confined itself and loaded Pyomo, once it sleeps until there is a script."""
+    return eventually(lambda: next(filter(_awaits_script, family(process)), None))
 
 
 def kill(processes):
@@ -74,6 +80,16 @@ def _has_argument(process, argument):
     try:
         return argument in process.cmdline()
     except psutil.NoSuchProcess:
+        return False
+
+
+def _awaits_script(process):
+    try:
+        if not any("script.child" in argument for argument in process.cmdline()):
+            return False
+        libraries = Path(f"/proc/{process.pid}/maps").read_text()
+        return "numpy" in libraries and process.status() == psutil.STATUS_SLEEPING
+    except (psutil.NoSuchProcess, OSError):
         return False
 
 

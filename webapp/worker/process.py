@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+from contextlib import closing
 
 from celery import signals
 from django.conf import settings
@@ -23,8 +24,11 @@ _SOLVER_NICENESS = 5
 def work(slots: int, *, unconfined_scripts: bool, tied: bool) -> None:
     if tied:
         threading.Thread(target=_end_with_parent, daemon=True).start()
-    with service.Supervisor(memory_limit=settings.SOLVER_MEMORY, niceness=_SOLVER_NICENESS) as supervisor:
-        runner = Runner(caretaker.worker_name(), supervisor, ScriptPolicy(unconfined=unconfined_scripts))
+    with (
+        service.Supervisor(memory_limit=settings.SOLVER_MEMORY, niceness=_SOLVER_NICENESS) as supervisor,
+        closing(ScriptPolicy(unconfined=unconfined_scripts)) as scripts,
+    ):
+        runner = Runner(caretaker.worker_name(), supervisor, scripts)
 
         @queue.app.task(name=queue.WORK)
         def take_jobs() -> None:

@@ -22,9 +22,10 @@ logger = logging.getLogger(__name__)
 class ScriptPolicy:
     def __init__(self, *, unconfined: bool) -> None:
         self._unconfined = unconfined
+        self._standby = service.Standby(service.ScriptLimits(**settings.SCRIPT_LIMITS))
         # In the background, because an .nl file need not wait for it.
         tester = ThreadPoolExecutor(max_workers=1, thread_name_prefix="self-test")
-        self._obstacle = tester.submit(_find_obstacle)
+        self._obstacle = tester.submit(self._get_ready)
         tester.shutdown(wait=False)
         if unconfined:
             logger.warning("Uploaded scripts run unconfined, with all the rights of this process")
@@ -46,8 +47,16 @@ class ScriptPolicy:
                 advice = _ADVICE + (_OWNERS_ADVICE if model.owner_id is None else "")
                 cause = f"this server runs no scripts, because it cannot confine them: {obstacle}. {advice}"
                 raise service.InputError(cause, file=refused.file) from refused
-        limits = service.ScriptLimits(**settings.SCRIPT_LIMITS)
-        return service.prepare(files, folder, confined=True, limits=limits, **options)
+        return service.prepare(files, folder, standby=self._standby, **options)
+
+    def close(self) -> None:
+        self._standby.close()
+
+    def _get_ready(self) -> str | None:
+        obstacle = _find_obstacle()
+        if not (obstacle or self._unconfined):
+            self._standby.fill()
+        return obstacle
 
 
 def _find_obstacle() -> str | None:

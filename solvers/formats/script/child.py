@@ -11,23 +11,27 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from solvers.formats.choices import ChoiceNeeded
-from solvers.formats.script.request import MODEL_FILE, OUTCOME_FILE, Request
+from solvers.formats.script.request import MODEL_FILE, OUTCOME_FILE, Request, Setup
 from solvers.formats.script.user_files import UserFiles
 from solvers.model.errors import InputError
 
 _PR_SET_PDEATHSIG = 1
 
 
-def main() -> None:
-    request = Request(**json.load(sys.stdin))
-    _die_with_parent(request.parent)
-    if request.confinement is not None:
-        _confine(request)
-    files = UserFiles(Path(request.script), [Path(file) for file in request.files])
-    files.install()
+def main(setup_json: str) -> None:
+    setup = Setup(**json.loads(setup_json))
+    _die_with_parent(setup.parent)
+    confined = setup.confinement is not None
+    if confined:
+        _confine(setup)
+    files = UserFiles()
+    files.replace_open()
 
     from solvers.formats.pyomo import write_model
     from solvers.formats.script.discovery import Discovery
+
+    request = _await_request()
+    files.adopt(Path(request.script), [Path(file) for file in request.files])
 
     def deliver(model: Any) -> NoReturn:
         try:
@@ -37,7 +41,7 @@ def main() -> None:
         _finish(request, {})
 
     def fail(error: BaseException) -> NoReturn:
-        _fail(request, error if isinstance(error, InputError) else _at_users_line(error, files, request))
+        _fail(request, error if isinstance(error, InputError) else _at_users_line(error, files, confined=confined))
 
     # The script may have a module of its own by this name.
     del sys.modules["solvers"]
@@ -47,6 +51,10 @@ def main() -> None:
         fail(error)
 
 
+def _await_request() -> Request:
+    return Request(**json.load(sys.stdin))
+
+
 def _die_with_parent(parent: int) -> None:
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -54,23 +62,24 @@ def _die_with_parent(parent: int) -> None:
             os._exit(1)
 
 
-def _confine(request: Request) -> None:
+def _confine(setup: Setup) -> None:
     try:
         from solvers.formats.script.confinement import confine
 
-        arguments: Any = request.confinement
+        arguments: Any = setup.confinement
         confine(**arguments)
     except (OSError, ImportError) as error:
-        _fail(request, InputError(f"scripts cannot be confined on this machine ({error}); upload an .nl file instead"))
+        cause = f"scripts cannot be confined on this machine ({error}); upload an .nl file instead"
+        _fail(_await_request(), InputError(cause))
 
 
-def _at_users_line(error: BaseException, files: UserFiles, request: Request) -> InputError:
+def _at_users_line(error: BaseException, files: UserFiles, *, confined: bool) -> InputError:
     places = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
     if isinstance(error, SyntaxError) and error.filename:
         places.append((error.filename, error.lineno or 0))
     own = [(file, line) for file, line in places if files.owns(file)]
-    file, line = own[-1] if own else (request.script, 0)
-    return InputError(_describe(error, confined=request.confinement is not None), file=Path(file).name, line=line)
+    file, line = own[-1] if own else (str(files.script), 0)
+    return InputError(_describe(error, confined=confined), file=Path(file).name, line=line)
 
 
 def _describe(error: BaseException, *, confined: bool) -> str:

@@ -1,85 +1,58 @@
-"""The parent's side: starts the child, watches it, and trusts nothing that it leaves behind."""
+"""The parent's side: gives the child its script, watches it, and trusts nothing that it leaves behind."""
 
 import json
 import os
 import signal
 import stat
 import subprocess
-import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import IO
 
 from solvers.formats import limits
 from solvers.formats.choices import ChoiceNeeded
 from solvers.formats.limits import MEGABYTE, ScriptLimits
 from solvers.formats.nl.supplement import SUFFIX
+from solvers.formats.script.interpreter import Interpreter
 from solvers.formats.script.request import MODEL_FILE, OUTCOME_FILE, Request
 from solvers.model.errors import InputError
 
-# Importing the child through the package's __init__ files would load numpy, whose threads cannot be confined later.
-_BOOTSTRAP = """
-import importlib, sys, types
-package = sys.modules["solvers"] = types.ModuleType("solvers")
-package.__path__ = [sys.argv[1]]
-importlib.import_module("solvers.formats.script.child").main()
-"""
-_PACKAGE = Path(__file__).resolve().parents[2]
-_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 _MAX_ENTRIES = 10 * limits.MAX_FILES
 
 
 def run_script(
     script: Path,
     files: Sequence[Path],
-    scratch: Path,
+    interpreter: Interpreter,
     target: Path,
     *,
     model: str | None,
     objective: str | None,
-    confinement: ScriptLimits | None,
     should_stop: Callable[[], bool],
 ) -> str:
-    """Write the script's model to `target` and return the script's output. A confined script sees only `scratch`."""
-    out = scratch / "out"
+    """Write the script's model to `target` and return the script's output."""
+    out = interpreter.scratch / "out"
     out.mkdir()
     request = Request(
-        script=str(script),
-        files=[str(file) for file in files],
-        out=str(out),
-        model=model,
-        objective=objective,
-        parent=os.getpid(),
-        confinement=None if confinement is None else {"scratch": str(scratch), **asdict(confinement)},
+        script=str(script), files=[str(file) for file in files], out=str(out), model=model, objective=objective
     )
-    with TemporaryFile() as log:
-        try:
-            code = _supervise(request, scratch, log, confinement, should_stop)
-            _raise_reported(out, code, script.name)
-            for suffix in (".nl", ".col", ".row", SUFFIX):
-                target.with_suffix(suffix).write_bytes(_read_untrusted((out / MODEL_FILE).with_suffix(suffix)))
-        except InputError as error:
-            if output := _shortened(log):
-                error.add_note(output)
-            raise
-        return _shortened(log)
+    try:
+        code = _supervise(request, interpreter, should_stop)
+        _raise_reported(out, code, script.name)
+        for suffix in (".nl", ".col", ".row", SUFFIX):
+            target.with_suffix(suffix).write_bytes(_read_untrusted((out / MODEL_FILE).with_suffix(suffix)))
+    except InputError as error:
+        if output := _shortened(interpreter.log):
+            error.add_note(output)
+        raise
+    return _shortened(interpreter.log)
 
 
-def _supervise(
-    request: Request, scratch: Path, log: IO[bytes], confinement: ScriptLimits | None, should_stop: Callable[[], bool]
-) -> int:
-    flags = ["-I"] if confinement else ["-P"]
-    command = [sys.executable, *flags, "-B", "-u", "-X", "utf8", "-c", _BOOTSTRAP, str(_PACKAGE)]
-    clean = {"HOME": str(scratch), "TMPDIR": str(scratch), "PATH": os.defpath} | dict.fromkeys(_THREADS, "1")
-    with TemporaryFile() as orders:
-        orders.write(json.dumps(asdict(request)).encode())
-        orders.seek(0)
-        environment = (clean if confinement else dict(os.environ)) | {"MPLBACKEND": "agg"}
-        child = subprocess.Popen(command, stdin=orders, stdout=log, stderr=log, env=environment)
+def _supervise(request: Request, interpreter: Interpreter, should_stop: Callable[[], bool]) -> int:
+    confinement, scratch = interpreter.confinement, interpreter.scratch
+    child = interpreter.send(request)
     began = time.monotonic()
     try:
         while True:

@@ -8,7 +8,18 @@ OUTCOME_FILE = "outcome.json"
 
 
 @dataclass(frozen=True, kw_only=True)
+class Setup:
+    """On the child's command line."""
+
+    parent: int
+    confinement: dict[str, str | float] | None
+    """The arguments of `confine`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Request:
+    """On its standard input, once there is a script."""
+
     script: str
     files: list[str]
     """Everything that the user supplied, the script included."""
@@ -16,6 +27,3 @@ class Request:
     """The folder for the model and the outcome."""
     model: str | None
     objective: str | None
-    parent: int
-    confinement: dict[str, str | float] | None
-    """The arguments of `confine`."""

@@ -30,17 +30,23 @@ def source_text(data: bytes, file: str) -> str:
 
 
 class UserFiles:
-    def __init__(self, script: Path, supplied: Sequence[Path]) -> None:
-        self.script = script
-        self.supplied = supplied
-        self._folders = list(dict.fromkeys(file.parent for file in (script, *supplied)))
+    script: Path
+
+    def __init__(self) -> None:
+        self.supplied: Sequence[Path] = ()
+        self._folders: list[Path] = []
         self._called_from = Path.cwd()
 
-    def install(self) -> None:
-        """Make this process the script's: its folder, its imports and its `open`."""
-        os.chdir(self.script.parent)
-        sys.argv = [str(self.script)]
+    def replace_open(self) -> None:
+        """Called before the libraries are loaded, because some, such as numpy, keep the `open` that they find."""
         builtins.open = io.open = self._open
+
+    def adopt(self, script: Path, supplied: Sequence[Path]) -> None:
+        """Make this process the script's."""
+        self.script, self.supplied = script, supplied
+        self._folders = list(dict.fromkeys(file.parent for file in (script, *supplied)))
+        os.chdir(script.parent)
+        sys.argv = [str(script)]
 
     def enable_imports(self) -> None:
         """Called once Pyomo is loaded, so that a user's file named like one of its imports cannot break it."""

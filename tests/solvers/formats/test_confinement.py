@@ -1,10 +1,11 @@
 import json
 import socket
 import sys
+from contextlib import closing
 
 import pytest
 
-from solvers.formats.intake import ScriptLimits, prepare
+from solvers.formats.intake import ScriptLimits, Standby, prepare
 from solvers.formats.limits import MAX_OUTPUT_BYTES, MEGABYTE
 from solvers.formats.script.self_test import confinement_failure
 from solvers.model.errors import InputError
@@ -14,11 +15,16 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="confinement nee
 MODEL = "import pyomo.environ as pyo\nm = pyo.ConcreteModel()\nm.x = pyo.Var()\n"
 
 
-@pytest.fixture
-def run(tmp_path):
-    def run(script, **options):
+@pytest.fixture(params=["started for the script", "on standby"])
+def run(request, tmp_path):
+    def run(script, *, confined=True, limits=None):
         (tmp_path / "upload.py").write_text(script)
-        return prepare([tmp_path / "upload.py"], tmp_path / "out", **options).output
+        arguments, limits = ([tmp_path / "upload.py"], tmp_path / "out"), limits or ScriptLimits()
+        if not confined or request.param != "on standby":
+            return prepare(*arguments, confined=confined, limits=limits).output
+        with closing(Standby(limits)) as standby:
+            standby.fill()
+            return prepare(*arguments, standby=standby).output
 
     return run
 

@@ -8,6 +8,7 @@ import pytest
 
 from tests import web_models
 from tests.live_app import serving
+from tests.webapp.processes import await_end, waiting_interpreter, worker_of
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")
 
@@ -30,6 +31,24 @@ def test_a_script_cannot_read_the_apps_data(app, tmp_path):
     run = app.ended(app.start(reading(tmp_path, app.data_dir / "private.txt")))
     assert run["state"] == "failed"
     assert "private.txt" in run["error"]
+
+
+def test_a_worker_keeps_an_interpreter_waiting_which_ends_with_it(tmp_path):
+    (temporary := tmp_path / "temporary").mkdir()
+    with serving(tmp_path / "data", "--slots=1", environment={"TMPDIR": str(temporary)}) as app:
+        first = waiting_interpreter(app.process)
+        script = web_models.script(tmp_path, f"import os\nprint(os.getpid())\n{web_models.CRATES}")
+        model = app.ended(app.start(script, time_limit=1))["model"]
+        assert int(app.json(f"/models/{model['id']}")["output"]) == first.pid
+
+        second = waiting_interpreter(app.process)
+        worker_of(app).kill()
+        await_end([second])
+
+        third = waiting_interpreter(app.process)
+        folder = Path(third.environ()["HOME"])
+    assert not third.is_running()
+    assert not folder.exists()
 
 
 def test_without_confinement_scripts_are_refused_with_the_reason_and_nl_files_and_examples_work(tmp_path, crates_nl):
