@@ -1,6 +1,7 @@
 """The NLP solvers that come with CasADi: its build of Ipopt, and Uno's filterSQP. Neither calls back into Python."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeAlias
 
 import casadi
 import numpy as np
@@ -9,6 +10,9 @@ from solvers.engines.ipopt_options import ipopt_options
 from solvers.engines.nlp import Effort, Nlp, NlpResult, NlpStatus
 from solvers.model.arrays import Floats
 from solvers.model.derivatives import Derivatives, to_casadi
+
+Watch: TypeAlias = Callable[[Callable[[], Floats]], bool]
+"""Called after each iteration with a function that gives the iterate. Returns True to end the solve."""
 
 _QUIET = {
     "print_time": False,
@@ -41,10 +45,15 @@ class CasadiIpoptEngine:
         self._derivatives = derivatives
         self._barrier = {"mu_strategy": "adaptive", "mu_oracle": "probing"} if adaptive else {}
 
-    def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
+    def solve(self, nlp: Nlp, start: Floats, effort: Effort, watch: Watch | None = None) -> NlpResult:
         # CasADi does this check itself, and Ipopt's then reads values that were never written, and crashes.
-        options = ipopt_options(effort) | self._barrier | {"check_derivatives_for_naninf": "no"}
-        return _Restriction(self._derivatives, nlp, start).solve("ipopt", options)
+        options = ipopt_options(effort) | _ordering(nlp) | self._barrier | {"check_derivatives_for_naninf": "no"}
+        return _Restriction(self._derivatives, nlp, start).solve("ipopt", options, watch)
+
+
+def _ordering(nlp: Nlp) -> dict[str, int]:
+    """METIS, which only this build is sure to have, is worth its cost on large systems."""
+    return {"mumps_pivot_order": 5} if np.count_nonzero(nlp.lower < nlp.upper) > 1500 else {}
 
 
 class FilterSqpEngine:
@@ -79,7 +88,7 @@ class _Restriction:
         self._linear = _column(nlp.objective.linear[self._free])
         self._squares = casadi.sparsify(_column(nlp.objective.squares[self._free]))
 
-    def solve(self, plugin: str, options: dict[str, Any]) -> NlpResult:
+    def solve(self, plugin: str, options: dict[str, Any], watch: Watch | None = None) -> NlpResult:
         nlp, (f, g) = self._nlp, self._values()
         # Ipopt's interface wants each value beside its derivative, and Uno's the derivative alone.
         outputs = slice(0 if plugin == "ipopt" else 1, None)
@@ -89,6 +98,8 @@ class _Restriction:
             "nlp_hess_l": self._hessian(g),
         }
         settings = _QUIET | {"cache": functions, plugin: options, "no_nlp_grad": plugin == "ipopt"}
+        if watch:
+            settings["iteration_callback"] = _Callback(len(self._free), lambda u: watch(lambda: self._moved_to(u)))
         fixed_part = nlp.linear.matrix @ np.where(nlp.lower < nlp.upper, 0.0, self._point)
         try:
             solver = casadi.nlpsol("nlp", plugin, {"x": self._u, "p": self._none, "f": f, "g": g}, settings)
@@ -101,8 +112,12 @@ class _Restriction:
             )
         except RuntimeError:  # CasADi's one error type, whatever went wrong in the plugin
             return NlpResult(NlpStatus.FAILED, self._point)
-        self._point[self._free] = answer["x"].nonzeros()
-        return NlpResult(_status(solver.stats()), self._point)
+        return NlpResult(_status(solver.stats()), self._moved_to(answer["x"]))
+
+    def _moved_to(self, u: Any) -> Floats:
+        point = self._point.copy()
+        point[self._free] = u.nonzeros()
+        return point
 
     def _values(self) -> tuple[Any, Any]:
         f, g = self._derivatives.values.function(self._x)
@@ -125,6 +140,24 @@ class _Restriction:
         whole = self._derivatives.hessian.function(self._x, scale * self._nlp.objective.weight, spread)
         hessian = whole[self._columns, self._columns] + scale * casadi.diag(2 * self._squares)
         return casadi.Function("nlp_hess_l", [self._u, self._none, scale, multipliers], [hessian])
+
+
+class _Callback(casadi.Callback):  # type: ignore[misc]
+    """Takes a solver's outputs, of which it wants only the first: the point."""
+
+    def __init__(self, width: int, on_point: Callable[[Any], bool]) -> None:
+        super().__init__()
+        self._width, self._on_point = width, on_point
+        self.construct("watch", {})
+
+    def get_n_in(self) -> int:
+        return int(casadi.nlpsol_n_out())
+
+    def get_sparsity_in(self, index: int) -> Any:
+        return casadi.Sparsity.dense(self._width) if index == 0 else casadi.Sparsity(0, 0)
+
+    def eval(self, outputs: list[Any]) -> list[int]:
+        return [int(self._on_point(outputs[0]))]
 
 
 def _column(values: Floats) -> Any:

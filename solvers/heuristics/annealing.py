@@ -9,9 +9,9 @@ from solvers.search.annealer import Annealer
 from solvers.search.clock import Budget
 from solvers.search.decisions import Decisions
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.local import random_point, starting_point
 from solvers.search.parameters import parameter
 from solvers.search.polish import polish
+from solvers.search.starts import random_point, starting_point
 from solvers.search.state import Search
 
 _STAGES = 40

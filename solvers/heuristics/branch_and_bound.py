@@ -6,9 +6,9 @@ import numpy as np
 
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import relaxed_optimum
 from solvers.search.parameters import parameter
 from solvers.search.region import fractional
+from solvers.search.root_nlp import relaxed_optimum
 from solvers.search.spatial_tree import Partition, SpatialTree, Visit, solve_locally
 from solvers.search.state import Search
 

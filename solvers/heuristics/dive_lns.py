@@ -4,9 +4,10 @@ from solvers.search.clock import Budget
 from solvers.search.diving import dive, nearest, randomly, upwards
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.lns import Finishing, Params, large_neighbourhood_search
-from solvers.search.local import random_point, solve_nlp
+from solvers.search.local import solve_nlp
 from solvers.search.pool import Solution
 from solvers.search.region import Region
+from solvers.search.starts import random_point
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import complete, relaxed_optimum, solve_nlp
+from solvers.search.local import complete, solve_nlp
 from solvers.search.no_goods import NoGoods
 from solvers.search.parameters import parameter
 from solvers.search.region import everywhere
+from solvers.search.root_nlp import relaxed_optimum
 from solvers.search.rounding import Rounding, RoundingParams, integers_to_round
 from solvers.search.state import Search
 

@@ -11,11 +11,12 @@ from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
 from solvers.search.interior import MaxSlack
-from solvers.search.local import complete, random_point, starting_point
+from solvers.search.local import complete
 from solvers.search.no_goods import NoGoods, ReverseLocalBranching
 from solvers.search.parameters import parameter
 from solvers.search.region import everywhere
 from solvers.search.rounding import Rounding, RoundingParams, integers_to_round
+from solvers.search.starts import random_point, starting_point
 from solvers.search.state import Search
 
 

@@ -8,9 +8,10 @@ from solvers.engines.nlp import Objective
 from solvers.search.clock import Budget
 from solvers.search.diving import dive, upwards
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.local import relaxed_optimum, solve_nlp
+from solvers.search.local import solve_nlp
 from solvers.search.parameters import parameter
 from solvers.search.region import everywhere, fractional
+from solvers.search.root_nlp import relaxed_optimum
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 

@@ -7,8 +7,10 @@ import numpy as np
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.local import completion, random_point, relaxed_optimum
+from solvers.search.local import completion
 from solvers.search.parameters import parameter
+from solvers.search.root_nlp import relaxed_optimum
+from solvers.search.starts import random_point
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 from solvers.search.vicinity import Vicinity

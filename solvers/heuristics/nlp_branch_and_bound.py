@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import relaxed_optimum
 from solvers.search.nlp_tree import TreeRules, branch_and_bound
 from solvers.search.parameters import parameter
 from solvers.search.region import everywhere
+from solvers.search.root_nlp import relaxed_optimum
 from solvers.search.state import Search
 
 

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from solvers.pipeline.plan import Plan
-from solvers.pipeline.priors import Prior, priors
+from solvers.pipeline.priors import ON_THE_CONVEXIFICATION, Prior, priors
 from solvers.pipeline.registry import HEURISTICS
 from solvers.pipeline.turns import Runner
+from solvers.search.outer import Convexification
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 
@@ -30,7 +31,9 @@ class _Arm:
         return self.gain / (self.seconds + 0.1)
 
     def weight(self, search: Search) -> float:
-        return self.prior.improving if search.incumbent else self.prior.seeking
+        weight = self.prior.improving if search.incumbent else self.prior.seeking
+        is_slow = self.runner.name in ON_THE_CONVEXIFICATION and search.shared(Convexification).is_slow
+        return weight * (0.3 if is_slow else 1.0)
 
 
 def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, listen: Callable[[], None]) -> None:
@@ -47,11 +50,8 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
         for place, arm in enumerate(ready):
             if arm.due is None:
                 # A first turn may be long, so an arm of little weight waits as if it had had a short one.
-                arm.due = (
-                    now
-                    + 0.03 * place
-                    + 0.2 * search.shared(Structure).step_seconds * max(0, 0.4 / arm.weight(search) - 1) * bool(place)
-                )
+                wait = 0.4 * search.shared(Structure).step_seconds * max(0, 0.5 / arm.weight(search) - 1)
+                arm.due = now + 0.03 * place + wait * bool(place)
         arm = min(ready, key=lambda each: each.due or 0.0)
         now = arm.due or 0.0
         arm.due = now + _play(search, arm, ready)

@@ -36,26 +36,26 @@ _TIGHT = {
     "feasibility-pump": Prior(0.3, 0.0),
 }
 _GENERAL = {
-    "nlp-dive": Prior(1.0, 0.6),
+    "nlp-dive": Prior(1.5, 0.5),
     "outer-approximation": Prior(1.0, 0.8),
     "linearisation": Prior(1.0, 0.7),
-    "feasibility-rounding": Prior(0.4, 0.3),
+    "feasibility-rounding": Prior(0.25, 0.3),
     "tangent-lns": Prior(0.0, 1.2),
     "cover-lns": Prior(0.0, 0.3),
     "outer-lns": Prior(0.0, 1.0),
     "flips": Prior(0.0, 0.8),
     "dive-lns": Prior(0.0, 0.8),
-    "mpec-penalty": Prior(0.3, 0.25),
+    "mpec-penalty": Prior(0.15, 0.25),
     "multistart": Prior(0.1, 0.4),
-    "branch-and-bound": Prior(0.3, 0.6),
-    "feasibility-pump": Prior(0.6, 0.0),
-    "undercover": Prior(0.2, 0.0),
+    "branch-and-bound": Prior(0.2, 0.6),
+    "feasibility-pump": Prior(0.2, 0.0),
+    "undercover": Prior(0.1, 0.0),
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0), "cover-lns": Prior(0.0, 1.0)}
 
 INGREDIENTS = ("annealing", "disjunctive-walk", *_GENERAL, "unbounded-ray")
 
-_ON_THE_CONVEXIFICATION = {
+ON_THE_CONVEXIFICATION = {
     "outer-approximation",
     "outer-lns",
     "feasibility-rounding",
@@ -80,7 +80,7 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     if search.domain.objective_bound == -np.inf:
         table = {"unbounded-ray": Prior(0.0, 1.0)} | table
     burden = _burden(search)
-    table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
+    table = {name: _scaled(prior, burden if name in ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
     return table if workers == 1 and worker == 0 else _specialised(table, worker)
 
 
@@ -97,7 +97,7 @@ def _burden(search: Search) -> float:
 
 def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
     """Even workers lean on the NLP solver and odd ones on HiGHS, so that they seldom repeat each other's work."""
-    own = {name: prior for name, prior in table.items() if (name in _ON_THE_CONVEXIFICATION) == bool(worker % 2)}
+    own = {name: prior for name, prior in table.items() if (name in ON_THE_CONVEXIFICATION) == bool(worker % 2)}
     others = {
         name: Prior(0.1 * prior.seeking, 0.2 * prior.improving) for name, prior in table.items() if name not in own
     }

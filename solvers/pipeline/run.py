@@ -88,7 +88,8 @@ def run_pipeline(
         search.submit(np.zeros(0))
         search.prove_bound(search.problem.offset)
     else:
-        run_stages(search, chosen, worker, listen)
+        with search.exits:
+            run_stages(search, chosen, worker, listen)
     if not search.incumbent and search.least_violation == math.inf:
         adopt(guess, announce=True)
     _report_end(problem, search)

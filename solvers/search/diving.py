@@ -32,6 +32,12 @@ def upwards(search: Search, x: Floats) -> tuple[Floats, Floats]:
     return target, target - x
 
 
+def topmost(search: Search, x: Floats) -> tuple[Floats, Floats]:
+    """Building everything, and at its largest size, is often feasible in a design."""
+    upper = search.domain.upper[: len(x)]
+    return np.where(upper < x + 1000, upper, np.ceil(x)), -x
+
+
 def randomly(search: Search, x: Floats) -> tuple[Floats, Floats]:
     target = np.floor(x + search.rng.uniform(0.1, 0.95, len(x)))
     return target, np.abs(x - target) + search.rng.random(len(x)) - 0.5 * (target > x)

@@ -20,6 +20,7 @@ class Convexification:
         self.relaxation = Relaxation(search.problem)
         self.cuts_made = 0
         self.is_refined = False
+        self.is_slow = False
         self._cuts: list[Rows] = []
         self._lasting: list[Rows] = []
         self._room = 500 + 4 * (search.problem.graph.size - search.problem.n)

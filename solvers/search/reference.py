@@ -6,9 +6,9 @@ from solvers.engines.highs import MilpLimits, solve_milp
 from solvers.model.arrays import Floats
 from solvers.model.check import TOLERANCE, check
 from solvers.search.clock import Budget
-from solvers.search.local import relaxed_optimum
 from solvers.search.outer import Convexification
 from solvers.search.region import everywhere, root_box
+from solvers.search.root_nlp import relaxed_optimum
 from solvers.search.state import Search
 
 REFERENCES = ("lp", "nlp", "milp", "incumbent")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solvers.engines.highs import WarmLp
+from solvers.engines.highs import LinearStatus, WarmLp
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import known_relaxed_optimum
 from solvers.search.outer import Convexification
 from solvers.search.region import everywhere, root_box
+from solvers.search.root_nlp import known_relaxed_optimum
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 
@@ -27,9 +27,14 @@ def tighten_root(search: Search, budget: Budget) -> Steps:
         _support_along_diagonal(search)
     if (program := outer.program(everywhere(search))) is None:
         return
+    whole = budget
     lp, budget, bounds = WarmLp(program), budget.part(structure.step_seconds / 2), [-np.inf] * 3
     for _ in range(_ROUNDS):
         result = lp.solve(budget.remaining)
+        while result.status is LinearStatus.LIMIT and len(bounds) == 3 and not whole.exhausted:
+            outer.is_slow = True
+            yield
+            result = lp.solve(whole.part(structure.step_seconds / 2).remaining)
         if result.x is None:
             break
         bounds.append(result.bound)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, TypeVar
@@ -82,6 +82,8 @@ class Search:
         self.longest_solve = math.inf
         """The most seconds for one solve that cannot pause. A scheduler that interleaves heuristics sets it."""
         self.tally = Tally()
+        self.exits = ExitStack()
+        """Whoever runs the search closes it at the end."""
         self.least_violation = math.inf
         """Of the points that were rejected while there was no solution."""
         self._original, self._postsolve = original, postsolve

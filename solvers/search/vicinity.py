@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
-from solvers.search.local import known_relaxed_optimum
 from solvers.search.pool import Solution
 from solvers.search.region import Region, everywhere
+from solvers.search.root_nlp import known_relaxed_optimum
 from solvers.search.state import Search
 
 _MOST_EXCURSIONS = 0.7

@@ -5,10 +5,10 @@ import pytest
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Dive, Incumbent, Vns
-from solvers.search.local import relaxed_optimum
 from solvers.search.nlp_tree import TreeRules, branch_and_bound
 from solvers.search.region import everywhere
 from solvers.search.reporter import Reporter
+from solvers.search.root_nlp import relaxed_optimum
 from solvers.search.shells import Shells
 from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, plants, ring, trim_loss
 from tests.solvers.solving import finish, reaches, run, search_of
