@@ -202,7 +202,7 @@ def _pivot(lp: Polytope, at: Vertex, entering: int, k: int, shortfall: float) ->
     for i in at.active:
         drift += abs(at.change[np.uint64(i)])
     _move(at, shortfall, at.weight[entering])
-    return drift < 1 + 1e-5
+    return bool(drift < 1 + 1e-5)
 
 
 @kernel

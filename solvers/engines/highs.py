@@ -95,7 +95,9 @@ class LinearResult:
     x: Floats | None = None
     objective: float = np.inf
     bound: float = -np.inf
-    """Of a MILP: given only if the program is well scaled, and fit for a proof only without presolve."""
+    """Of a MILP: given only if the program is well scaled and was not presolved. Presolve has cut off optima."""
+    claimed_bound: float = -np.inf
+    """The same, presolved or not. It tells whether a solve without presolve might prove something."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,7 +136,7 @@ def solve_milp(
     highs.run()
     if watcher.error:
         raise watcher.error
-    return milp_result(highs, program, limits.cutoff)
+    return milp_result(highs, program, limits)
 
 
 def set_limits(highs: Any, limits: MilpLimits) -> None:
@@ -248,16 +250,17 @@ def _lp_result(highs: Any) -> LinearResult:
     if status is not LinearStatus.OPTIMAL:
         return LinearResult(status, bound=np.inf if status is LinearStatus.INFEASIBLE else -np.inf)
     objective = highs.getObjectiveValue()
-    return LinearResult(status, np.array(highs.getSolution().col_value), objective, objective)
+    return LinearResult(status, np.array(highs.getSolution().col_value), objective, objective, objective)
 
 
-def milp_result(highs: Any, program: LinearProgram, cutoff: float) -> LinearResult:
+def milp_result(highs: Any, program: LinearProgram, limits: MilpLimits) -> LinearResult:
     status, info = _status(highs), highs.getInfo()
     reached = {LinearStatus.INFEASIBLE: np.inf} | dict.fromkeys(
         (LinearStatus.OPTIMAL, LinearStatus.LIMIT), info.mip_dual_bound
     )
     # Nodes above the cutoff were pruned unexplored, so a bound beyond it is not proven.
-    bound = min(reached.get(status, -np.inf), cutoff) if program.is_well_scaled else -np.inf
+    claimed = min(reached.get(status, -np.inf), limits.cutoff) if program.is_well_scaled else -np.inf
+    result = LinearResult(status, bound=-np.inf if limits.presolve else claimed, claimed_bound=claimed)
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return LinearResult(status, bound=bound)
-    return LinearResult(status, np.array(highs.getSolution().col_value), info.objective_function_value, bound)
+        return result
+    return replace(result, x=np.array(highs.getSolution().col_value), objective=info.objective_function_value)

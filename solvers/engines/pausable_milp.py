@@ -23,8 +23,8 @@ class PausableMilp:
     """`limits.seconds` is wall time, pauses included. Use it in a `with` statement, which ends HiGHS's thread."""
 
     def __init__(self, program: LinearProgram, limits: MilpLimits) -> None:
-        self._highs, self._program, self._cutoff = load(program), program, limits.cutoff
-        self._believed = program.is_well_scaled
+        self._highs, self._program, self._limits = load(program), program, limits
+        self._believed = program.is_well_scaled and not limits.presolve
         self._thread = Pausable(self._run)
         self._pause_at = self._earliest_pause = 0.0
         self._found: list[Floats] = []
@@ -61,7 +61,7 @@ class PausableMilp:
 
     def _run(self) -> None:
         self._highs.run()
-        self.result = milp_result(self._highs, self._program, self._cutoff)
+        self.result = milp_result(self._highs, self._program, self._limits)
         self.bound = self.result.bound
 
     def _on_solution(self, event: Any) -> None:
@@ -75,7 +75,7 @@ class PausableMilp:
 
     def _on_poll(self, event: Any) -> None:
         if time.monotonic() >= self._pause_at:
-            self.bound = min(event.data_out.mip_dual_bound, self._cutoff) if self._believed else -np.inf
+            self.bound = min(event.data_out.mip_dual_bound, self._limits.cutoff) if self._believed else -np.inf
             self.nodes = event.data_out.mip_node_count
             self._thread.pause()
         if self._thread.cancelled:

@@ -19,7 +19,7 @@ from solvers.search.parameters import parameter
 from solvers.search.polish import polish_and_cut
 from solvers.search.region import everywhere
 from solvers.search.root_cuts import tighten_root
-from solvers.search.state import ABSOLUTE_GAP, RELATIVE_GAP, Search
+from solvers.search.state import Search
 from solvers.search.structure import Structure
 
 _PAUSE = 0.05
@@ -82,16 +82,13 @@ def _master(
                 polish_and_cut(search, found[-1], budget)
                 polishing = budget.watch.elapsed - began
             if milp.result is None:
-                search.prove_bound(-math.inf if presolve else milp.bound)
+                search.prove_bound(milp.bound)
                 yield
     result = milp.result
     if result.x is not None:
         polish_and_cut(search, result.x, budget)
-    # With its presolve HiGHS has cut off optima, so that solve only tells when a proof without it is worth trying.
-    closing = result.bound >= search.objective - max(ABSOLUTE_GAP, RELATIVE_GAP * abs(search.objective))
-    if not presolve:
-        search.prove_bound(result.bound)
-    elif closing or result.status is LinearStatus.INFEASIBLE:
+    search.prove_bound(result.bound)
+    if presolve and (result.status is LinearStatus.INFEASIBLE or search.closes_gap(result.claimed_bound)):
         return (yield from _master(search, program, budget, allowance, presolve=False))
     yield
     return result

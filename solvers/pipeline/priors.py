@@ -39,17 +39,17 @@ _GENERAL = {
     "nlp-dive": Prior(1.5, 0.5),
     "outer-approximation": Prior(1.0, 0.8),
     "linearisation": Prior(1.0, 0.7),
-    "feasibility-rounding": Prior(0.25, 0.3),
+    "feasibility-rounding": Prior(0.15, 0.2),
     "tangent-lns": Prior(0.0, 1.2),
     "cover-lns": Prior(0.0, 0.3),
     "outer-lns": Prior(0.0, 1.0),
     "flips": Prior(0.0, 0.8),
     "dive-lns": Prior(0.0, 0.8),
-    "mpec-penalty": Prior(0.15, 0.25),
+    "mpec-penalty": Prior(0.1, 0.15),
     "multistart": Prior(0.1, 0.4),
-    "branch-and-bound": Prior(0.2, 0.6),
-    "feasibility-pump": Prior(0.2, 0.0),
-    "undercover": Prior(0.1, 0.0),
+    "branch-and-bound": Prior(0.15, 0.6),
+    "feasibility-pump": Prior(0.12, 0.0),
+    "undercover": Prior(0.07, 0.0),
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0), "cover-lns": Prior(0.0, 1.0)}
 

@@ -73,7 +73,7 @@ def minimum_cover(
     limits = MilpLimits(seconds=seconds, nodes=1, gap=0.0, seed=seed)
     result = solve_milp(program, limits, start=None if unlike else greedy.astype(float))
     chosen = greedy if result.x is None else result.x > 0.5
-    return Cover(chosen, is_minimum=not unlike and bool(weights @ chosen <= result.bound + 1e-6))
+    return Cover(chosen, is_minimum=not unlike and bool(weights @ chosen <= result.claimed_bound + 1e-6))
 
 
 def _covering_program(ends: Indices, forced: Mask, weights: Floats) -> LinearProgram:

@@ -80,7 +80,8 @@ def _definitions(problem: Problem, integral: Mask) -> list[tuple[int, int]]:
     stays_whole = ~broken[linear.row] & (np.abs(linear.data) == 1) & ~problem.binary[linear.col]
     usable = (linear.data != 0) & (~problem.integer[linear.col] | stays_whole)
     row, column = linear.row[usable], linear.col[usable]
-    unknown, found = np.bincount(column, minlength=problem.n) > 0, []
+    unknown = np.bincount(column, minlength=problem.n) > 0
+    found: list[tuple[int, int]] = []
     for _ in range(_ROUNDS):
         ready = np.flatnonzero(unknown[column] & ((incidence @ unknown)[row] == 1))
         if not len(ready):

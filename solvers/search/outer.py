@@ -21,6 +21,7 @@ class Convexification:
         self.cuts_made = 0
         self.is_refined = False
         self.is_slow = False
+        """Whether its first LP took more than a turn."""
         self._cuts: list[Rows] = []
         self._lasting: list[Rows] = []
         self._room = 500 + 4 * (search.problem.graph.size - search.problem.n)

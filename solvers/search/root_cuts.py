@@ -27,21 +27,19 @@ def tighten_root(search: Search, budget: Budget) -> Steps:
         _support_along_diagonal(search)
     if (program := outer.program(everywhere(search))) is None:
         return
-    whole = budget
-    lp, budget, bounds = WarmLp(program), budget.part(structure.step_seconds / 2), [-np.inf] * 3
-    for _ in range(_ROUNDS):
-        result = lp.solve(budget.remaining)
-        while result.status is LinearStatus.LIMIT and len(bounds) == 3 and not whole.exhausted:
-            outer.is_slow = True
-            yield
-            result = lp.solve(whole.part(structure.step_seconds / 2).remaining)
-        if result.x is None:
-            break
+    lp, part, bounds = WarmLp(program), budget.part(structure.step_seconds / 2), [-np.inf] * 3
+    result = lp.solve(part.remaining)
+    while result.status is LinearStatus.LIMIT and not budget.exhausted:
+        outer.is_slow = True
+        yield
+        result = lp.solve(budget.part(structure.step_seconds / 2).remaining)
+    while result.x is not None and len(bounds) < _ROUNDS:
         bounds.append(result.bound)
         if bounds[-1] - bounds[-4] < 1e-3 * abs(result.bound) or not len(cuts := outer.separate(result.x)):
             outer.settle(result.x)
             break
         lp.add_rows(cuts)
+        result = lp.solve(part.remaining)
     yield
 
 

@@ -111,8 +111,12 @@ class Search:
             return "infeasible" if self.bound == math.inf else "no_solution"
         if self._unbounded or (self.objective <= UNBOUNDED and self.bound == -math.inf and self._has_open_range):
             return "unbounded"
-        closed = self.objective - self.bound <= max(ABSOLUTE_GAP, RELATIVE_GAP * abs(self.objective))
-        return "optimal" if closed else "feasible"
+        return "optimal" if self.closes_gap(self.bound) else "feasible"
+
+    def closes_gap(self, bound: float) -> bool:
+        """Whether a proof of this bound would end the search."""
+        gap = max(ABSOLUTE_GAP, RELATIVE_GAP * abs(self.objective)) if self.incumbent else 0.0
+        return bound >= self.objective - gap
 
     def shared(self, make: Callable[["Search"], T]) -> T:
         """The one `make(self)` of this search: for what is costly to build, or remembers across heuristics."""

@@ -42,8 +42,7 @@ def solve_sub_mip(search: Search, fixed: FixAndPropagate, budget: Budget, nodes:
     x = result.x
     if x is not None:
         search.submit(x)
-    if result.status is LinearStatus.INFEASIBLE or result.bound >= search.objective - ABSOLUTE_GAP:
-        # HiGHS's presolve has cut off optima, so only a solve without it counts as a proof.
+    if result.status is LinearStatus.INFEASIBLE or result.claimed_bound >= search.objective - ABSOLUTE_GAP:
         result = solve_milp(program, replace(limits, seconds=budget.share(0.25).remaining, presolve=False))
         if x is None and (x := result.x) is not None:
             search.submit(x)
