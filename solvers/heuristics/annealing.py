@@ -43,5 +43,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             found = annealer.walk(warmth, min(work, _MOST_WORK), search.cutoff)
             if found is not None:
                 polish(search, decisions.completed(found), budget)
-            yield
+            # The first cooling is short, and may well have a solution before the others have prepared anything.
+            if cycle or search.incumbent:
+                yield
         x = annealer.position

@@ -1,5 +1,7 @@
 """Small models with known answers, for the papers' methods."""
 
+from itertools import combinations, product
+
 import numpy as np
 
 from solvers.model.builder import ProblemBuilder
@@ -57,3 +59,45 @@ def disc():
     x, y = (builder.add_variable(-2, 2) for _ in range(2))
     builder.add_row(builder.power(x, 2) + builder.power(y, 2), upper=1)
     return builder.build(-x - y)
+
+
+def job_shop(seed=0, jobs=4, machines=3):
+    """The least makespan, with a binary and two big-M rows for each pair of tasks on a machine."""
+    rng, builder = np.random.default_rng(seed), ProblemBuilder()
+    length = rng.integers(1, 9, (jobs, machines)).astype(float)
+    horizon = length.sum()
+    start = [[builder.add_variable(0, horizon) for _ in range(machines)] for _ in range(jobs)]
+    end = builder.add_variable(0, horizon)
+    for job in range(jobs):
+        route = rng.permutation(machines)
+        for machine, following in zip(route, [*(start[job][k] for k in route[1:]), end], strict=True):
+            builder.add_row(following - start[job][machine], lower=length[job, machine])
+    for machine, (a, b) in product(range(machines), combinations(range(jobs), 2)):
+        first = builder.add_variable(0, 1, integer=True)
+        builder.add_row(start[b][machine] - start[a][machine] + (1 - first) * 2 * horizon, lower=length[a, machine])
+        builder.add_row(start[a][machine] - start[b][machine] + first * 2 * horizon, lower=length[b, machine])
+    return builder.build(end)
+
+
+def floor_plan(areas=(4.0, 6.0, 9.0, 5.0), side=5.2):
+    """Rooms of given areas on a square floor, each near the next, with four alternatives for each pair."""
+    builder, cost = ProblemBuilder(), 0.0
+    centre = [[builder.add_variable(0, side) for _ in "xy"] for _ in areas]
+    size = [[builder.add_variable(1, side) for _ in "xy"] for _ in areas]
+    for room, area in enumerate(areas):
+        builder.add_row(area * builder.power(size[room][0], -1) - size[room][1], upper=0)
+        for axis in (0, 1):
+            builder.add_row(centre[room][axis] - 0.5 * size[room][axis], lower=0)
+            builder.add_row(centre[room][axis] + 0.5 * size[room][axis], upper=side)
+    for a, b in combinations(range(len(areas)), 2):
+        sides = []
+        for axis in (0, 1):
+            distance = builder.add_variable(0)
+            cost += distance * (b == a + 1)
+            for sign in (1, -1):
+                sides.append(builder.add_variable(0, 1, integer=True))
+                apart = (centre[a][axis] - centre[b][axis]) * sign
+                builder.add_row(distance - apart, lower=0)
+                builder.add_row(apart - 0.5 * (size[a][axis] + size[b][axis]) + (1 - sides[-1]) * 2 * side, lower=0)
+        builder.add_row(sum(sides), 1, 1)
+    return builder.build(cost)

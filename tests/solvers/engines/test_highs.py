@@ -41,7 +41,7 @@ def test_a_milp_is_solved_and_its_solutions_are_passed_on(hasty):
     program, found = knapsack(), []
     result = solve_milp(program, replace(LIMITS, hasty=hasty), on_solution=found.append)
     assert result.status is LinearStatus.OPTIMAL
-    assert result.objective == result.bound == pytest.approx(optimum(program))
+    assert result.objective == result.claimed_bound == pytest.approx(optimum(program))
     assert found[-1] == pytest.approx(result.x)
 
 
@@ -87,3 +87,9 @@ def test_a_paused_milp_keeps_its_tree_and_its_thread_ends_with_it():
         assert milp.result is None
         assert counts == sorted(counts)
     assert set(threading.enumerate()) <= threads
+
+
+def test_a_bound_that_rests_on_presolve_is_withheld():
+    program = knapsack()
+    assert solve_milp(program, LIMITS).bound == -np.inf
+    assert solve_milp(program, replace(LIMITS, presolve=False)).bound == pytest.approx(optimum(program))

@@ -8,7 +8,7 @@ import pytest
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Incumbent, Log
-from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, plants, trim_loss
+from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, floor_plan, job_shop, plants, trim_loss
 from tests.solvers.solving import reaches, run
 
 
@@ -49,6 +49,19 @@ def test_annealing_solves_a_quadratic_assignment():
     cost = sum(builder.multiply(at[i, k], at[j, m]) * (flow[i, j] * distance[k, m]) for i, k in cells for j, m in cells)
     best = min((flow * distance[np.ix_(order, order)]).sum() for order in permutations(range(size)))
     assert run(builder.build(cost), "annealing", until=reaches(best)).end.objective == best
+
+
+@pytest.mark.parametrize("model", [floor_plan, job_shop])
+def test_the_disjunctive_walk_reaches_the_proved_optimum(model):
+    proved = run(model(), "outer-approximation").end
+    assert proved.status == "optimal"
+    end = run(model(), "disjunctive-walk", until=reaches(proved.objective, 2e-4)).end
+    assert end.objective == pytest.approx(proved.objective, rel=2e-4)
+
+
+def test_the_disjunctive_walk_claims_nothing_where_it_finds_nothing():
+    end = run(floor_plan(side=4.85), "disjunctive-walk").end
+    assert (end.status, end.objective) == ("no_solution", None)
 
 
 def test_multistart_leaves_a_local_minimum():

@@ -57,7 +57,7 @@ def test_the_convexification_respects_conflicts():
     search.shared(Conflicts).forbid([Fixing(1, 1.0, 1.0), Fixing(3, 1.0, 1.0)])
     region = everywhere(search).within(np.array([0.0, 1, 0, 1, 0]), np.ones(5))
     program = search.shared(Convexification).program(region)
-    assert solve_milp(program, MilpLimits(seconds=budget.remaining)).bound == np.inf
+    assert solve_milp(program, MilpLimits(seconds=budget.remaining, presolve=False)).bound == np.inf
 
 
 def test_a_conflict_on_inner_values_is_no_row_but_steers_later_fixing():
