@@ -21,7 +21,7 @@ _MOST_WORK = 2_000_000
 
 @dataclass(frozen=True)
 class Params:
-    hottest: float = parameter(0.5, "The first temperature, relative to a typical uphill move.", low=1e-6)
+    hottest: float = parameter(0.3, "The first temperature, relative to a typical uphill move.", low=1e-6)
     coldest: float = parameter(0.01, "The last temperature.", low=1e-9)
 
 

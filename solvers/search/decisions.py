@@ -17,6 +17,8 @@ from solvers.relaxation.substitution import with_rows
 from solvers.search.region import root_box
 from solvers.search.state import Search
 
+_MOST_NODES = 20_000
+"""Rewriting this many takes some tenths of a second."""
 _ROUNDS = 50
 _LONGEST = 12
 """A longer definition becomes a node, and is not written out wherever it is used."""
@@ -25,8 +27,9 @@ _LONGEST = 12
 class Decisions:
     def __init__(self, search: Search) -> None:
         self._search, problem = search, search.problem
-        self._definitions = _definitions(problem, search.domain.integral)
-        self._pushed, self._limits = _pushed(problem)
+        affordable = problem.graph.size <= _MOST_NODES
+        self._definitions = _definitions(problem, search.domain.integral) if affordable else []
+        self._pushed, self._limits = (marks & affordable for marks in _pushed(problem))
         self.variables = ~self._pushed
         """Of the search's problem: those to decide."""
         self.variables[[variable for _, variable in self._definitions]] = False

@@ -47,13 +47,13 @@ def test_a_milp_is_solved_and_its_solutions_are_passed_on(hasty):
 
 def test_the_bound_never_passes_the_cutoff():
     cutoff = optimum(knapsack()) - 5
-    assert solve_milp(knapsack(), replace(LIMITS, cutoff=cutoff)).bound <= cutoff
+    assert solve_milp(knapsack(), replace(LIMITS, cutoff=cutoff)).claimed_bound <= cutoff
 
 
 def test_a_badly_scaled_milp_gives_a_solution_but_no_bound():
     result = solve_milp(knapsack().with_rows(Rows.one(np.arange(2), np.array([1e9, 1.0]), upper=2e9)), LIMITS)
     assert result.x is not None
-    assert result.bound == -np.inf
+    assert result.claimed_bound == -np.inf
 
 
 @pytest.mark.parametrize("coefficient", [np.nan, np.inf, 1e16])

@@ -4,17 +4,21 @@ from pathlib import Path
 
 SCRIPT = """
 import sys
-from solvers.relaxation.warm_up import small_problem, warm_up
+from solvers.pipeline.run import warm_up
+from solvers.relaxation.warm_up import small_problem
+from tests.solvers.paper_models import floor_plan
 from tests.solvers.solving import run
 
 def loaded():
-    modules = [module for name, module in sys.modules.items() if name.startswith("solvers.relaxation.")]
+    modules = [module for name, module in sys.modules.items() if name.startswith("solvers.")]
     kernels = [each for module in modules for each in vars(module).values() if hasattr(each, "signatures")]
     return {(each.__name__, signature) for each in kernels for signature in each.signatures}
 
 warm_up()
 before = loaded()
 assert run(small_problem(), "branch-and-bound").end.status == "optimal"
+for name in ("disjunctive-walk", "annealing"):
+    assert run(floor_plan(), name, time_limit=0.5).end.status != "infeasible"
 assert loaded() == before, loaded() - before
 """
 
