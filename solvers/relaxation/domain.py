@@ -80,6 +80,11 @@ class Domain:
     def mark(self) -> int:
         return int(self.state.counters[TRAIL_LENGTH])
 
+    def changed_since(self, mark: int) -> Indices:
+        """The nodes whose bounds have."""
+        nodes = self.state.trail_node[mark : self.mark()]
+        return np.asarray(nodes[nodes < len(self.lower)])
+
     def undo(self, mark: int) -> None:
         propagation.undo(self.state, int(mark))
 

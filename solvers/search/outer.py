@@ -1,11 +1,14 @@
 """The convexification: a linear relaxation of a region, with a column for every node of the graph."""
 
+from functools import cached_property
+
 import numpy as np
 
 from solvers.engines.highs import LinearProgram
 from solvers.model.arrays import Floats
 from solvers.model.rows import Rows
 from solvers.relaxation.envelopes import Relaxation
+from solvers.relaxation.perspective import Perspective
 from solvers.search.region import Region
 from solvers.search.state import Search
 
@@ -26,6 +29,10 @@ class Convexification:
         self._lasting: list[Rows] = []
         self._room = 500 + 4 * (search.problem.graph.size - search.problem.n)
 
+    @cached_property
+    def _perspective(self) -> Perspective:
+        return Perspective(self._search.problem)
+
     def program(self, region: Region, cutoff: float = np.inf) -> LinearProgram | None:
         """The papers' F: the envelopes for the region's propagated bounds, with integrality.
 
@@ -39,7 +46,7 @@ class Convexification:
             lower, upper = domain.lower.copy(), domain.upper.copy()
         parts = [
             problem.rows,
-            self.relaxation.rows(lower, upper),
+            self._perspective.strengthened(self.relaxation.rows(lower, upper)),
             region.rows,
             *self._lasting,
             *self._cuts,
@@ -52,13 +59,13 @@ class Convexification:
 
     def separate(self, z: Floats) -> Rows:
         """Keep and return cuts that a relaxation's solution violates."""
-        domain = self._search.domain
-        return self._keep(self.relaxation.cuts(z[: self._search.problem.graph.size], domain.lower, domain.upper))
+        domain, z = self._search.domain, self._perspective.switched_on(z[: self._search.problem.graph.size])
+        return self._keep(self._perspective.strengthened(self.relaxation.cuts(z, domain.lower, domain.upper)))
 
     def touching(self, x: Floats) -> Rows:
         """The cuts that touch at a point of the variables."""
-        domain = self._search.domain
-        return self.relaxation.supports(x[: self._search.problem.n], domain.lower, domain.upper)
+        domain, x = self._search.domain, x[: self._search.problem.n]
+        return self._perspective.strengthened(self.relaxation.supports(x, domain.lower, domain.upper))
 
     def support(self, x: Floats) -> Rows:
         """Keep and return the cuts that touch at a point of the variables."""
