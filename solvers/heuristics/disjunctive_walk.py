@@ -81,4 +81,6 @@ def _misled(search: Search, z: Floats, budget: Budget) -> bool:
     before, cuts = search.objective, outer.cuts_made
     if survives_cuts(search, z, budget):
         polish_and_cut(search, z, budget)
+    else:
+        outer.separate(z)
     return search.objective == before and outer.cuts_made > cuts

@@ -14,6 +14,7 @@ from solvers.search.structure import Structure
 
 _BOOST = 5.0
 """The method that gains most for each second gets up to this many times its prior on top."""
+_HOPE, _PATIENCE = 8.0, 0.7
 
 
 @dataclass
@@ -32,6 +33,9 @@ class _Arm:
 
     def weight(self, search: Search) -> float:
         weight = self.prior.improving if search.incumbent else self.prior.seeking
+        if search.incumbent and self.prior.seeking >= 1:
+            # A first solution is often poor, and small gains on it must not crowd out a method that starts afresh.
+            weight += _HOPE * math.exp(-self.runner.seconds / (_PATIENCE * search.shared(Structure).step_seconds))
         is_slow = self.runner.name in ON_THE_CONVEXIFICATION and search.shared(Convexification).is_slow
         return weight * (0.3 if is_slow else 1.0)
 

@@ -101,3 +101,18 @@ def floor_plan(areas=(4.0, 6.0, 9.0, 5.0), side=5.2):
                 builder.add_row(apart - 0.5 * (size[a][axis] + size[b][axis]) + (1 - sides[-1]) * 2 * side, lower=0)
         builder.add_row(sum(sides), 1, 1)
     return builder.build(cost)
+
+
+def two_islands():
+    """Three posts, 3 apart from west to east, on islands too small for all. The first tangents hide that."""
+    builder = ProblemBuilder()
+    posts = [[builder.add_variable(0, 100) for _ in "xy"] for _ in range(3)]
+    for x, y in posts:
+        far = builder.add_variable(0, 1, integer=True)
+        builder.add_row(builder.power(x - 5, 2) + builder.power(y - 5, 2) - 2e4 * far, upper=4)
+        builder.add_row(builder.power(x - 60, 2) + builder.power(y - 50, 2) - 2e4 * (1 - far), upper=4)
+    for a, b in combinations(range(3), 2):
+        west = builder.add_variable(0, 1, integer=True)
+        builder.add_row(posts[b][0] - posts[a][0] + 103 * (1 - west), lower=3)
+        builder.add_row(posts[a][0] - posts[b][0] + 103 * west, lower=3)
+    return builder.build(sum(x + y for x, y in posts))

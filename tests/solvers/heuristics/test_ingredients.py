@@ -8,7 +8,7 @@ import pytest
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Incumbent, Log
-from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, floor_plan, job_shop, plants, trim_loss
+from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, floor_plan, job_shop, plants, trim_loss, two_islands
 from tests.solvers.solving import reaches, run
 
 
@@ -51,7 +51,7 @@ def test_annealing_solves_a_quadratic_assignment():
     assert run(builder.build(cost), "annealing", until=reaches(best)).end.objective == best
 
 
-@pytest.mark.parametrize("model", [floor_plan, job_shop])
+@pytest.mark.parametrize("model", [floor_plan, job_shop, two_islands])
 def test_the_disjunctive_walk_reaches_the_proved_optimum(model):
     proved = run(model(), "outer-approximation").end
     assert proved.status == "optimal"
