@@ -14,7 +14,10 @@ from solvers.search.structure import Structure
 
 _BOOST = 5.0
 """The method that gains most for each second gets up to this many times its prior on top."""
-_HOPE, _PATIENCE = 8.0, 0.7
+_HOPE = 8.0
+"""Extra weight for a main start heuristic that has hardly run, lest small gains on a poor solution crowd it out."""
+_SLOW = 0.3
+"""The factor for the methods on the convexification, once its LP has proved slow."""
 
 
 @dataclass
@@ -34,10 +37,9 @@ class _Arm:
     def weight(self, search: Search) -> float:
         weight = self.prior.improving if search.incumbent else self.prior.seeking
         if search.incumbent and self.prior.seeking >= 1:
-            # A first solution is often poor, and small gains on it must not crowd out a method that starts afresh.
-            weight += _HOPE * math.exp(-self.runner.seconds / (_PATIENCE * search.shared(Structure).step_seconds))
+            weight += _HOPE * math.exp(-self.runner.seconds / (0.7 * search.shared(Structure).step_seconds))
         is_slow = self.runner.name in ON_THE_CONVEXIFICATION and search.shared(Convexification).is_slow
-        return weight * (0.3 if is_slow else 1.0)
+        return weight * (_SLOW if is_slow else 1.0)
 
 
 def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, listen: Callable[[], None]) -> None:

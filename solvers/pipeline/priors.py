@@ -19,6 +19,8 @@ class Prior(NamedTuple):
     improving: float
 
 
+_LAST_RESORT = Prior(0.02, 0.0)
+
 # In each table the methods stand in the order of their first turns.
 _CONTINUOUS = {
     "multistart": Prior(2.0, 2.0),
@@ -33,23 +35,22 @@ _TIGHT = {
     "dive-lns": Prior(0.0, 0.4),
     "flips": Prior(0.0, 0.4),
     "branch-and-bound": Prior(0.4, 0.4),
-    "feasibility-pump": Prior(0.3, 0.0),
+    "feasibility-pump": _LAST_RESORT,
 }
 _GENERAL = {
     "nlp-dive": Prior(1.5, 0.5),
     "outer-approximation": Prior(1.0, 0.8),
     "linearisation": Prior(1.0, 0.7),
-    "feasibility-rounding": Prior(0.15, 0.2),
     "tangent-lns": Prior(0.0, 1.2),
     "cover-lns": Prior(0.0, 0.3),
     "outer-lns": Prior(0.0, 1.0),
     "flips": Prior(0.0, 0.8),
     "dive-lns": Prior(0.0, 0.8),
-    "mpec-penalty": Prior(0.1, 0.15),
     "multistart": Prior(0.1, 0.4),
     "branch-and-bound": Prior(0.15, 0.6),
-    "feasibility-pump": Prior(0.12, 0.0),
-    "undercover": Prior(0.07, 0.0),
+    "feasibility-rounding": _LAST_RESORT,
+    "feasibility-pump": _LAST_RESORT,
+    "undercover": _LAST_RESORT,
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0), "cover-lns": Prior(0.0, 1.0)}
 

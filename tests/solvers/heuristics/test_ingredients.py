@@ -16,7 +16,7 @@ def is_incumbent(event):
     return isinstance(event, Incumbent)
 
 
-@pytest.mark.parametrize("name", ["nlp-dive", "mpec-penalty", "linearisation", "annealing"])
+@pytest.mark.parametrize("name", ["nlp-dive", "linearisation", "annealing"])
 @pytest.mark.parametrize("model", [plants, trim_loss])
 def test_a_start_heuristic_finds_a_solution(name, model):
     assert run(model(), name, until=is_incumbent).of(Incumbent)[0].heuristic == name
