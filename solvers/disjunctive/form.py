@@ -14,6 +14,8 @@ from solvers.model.rows import Rows
 from solvers.relaxation.row_reductions import activities
 
 _MOST_ASSIGNMENTS = 256
+_MOST_COLUMNS = 500
+"""The simplex method keeps a dense square matrix of this size."""
 _PLAY = 1e-7
 
 
@@ -49,11 +51,11 @@ def switch_groups(incidence: Sparse, lower: Floats, upper: Floats) -> list[Indic
 
 
 def disjunctive_form(program: LinearProgram) -> DisjunctiveForm | None:
-    """None if an integer has a cost, or if a group of them has too many assignments, or none that fits."""
+    """None if it is large, if an integer has a cost, or if a group of them has too many assignments or none."""
     idle, integers = _idle_columns(program), np.flatnonzero(program.integer)
     rows, columns = program.rows[abs(program.rows.matrix) @ idle == 0], np.flatnonzero(~program.integer & ~idle)
     groups = switch_groups(abs(rows.matrix[:, integers]), program.lower[integers], program.upper[integers])
-    if groups is None or program.cost[integers].any():
+    if groups is None or len(columns) > _MOST_COLUMNS or program.cost[integers].any():
         return None
     length = np.sqrt(rows.matrix[:, columns].power(2).sum(axis=1))
     scale = 1 / np.where(length > 0, length, 1.0)

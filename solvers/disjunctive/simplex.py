@@ -59,7 +59,7 @@ class Vertex(NamedTuple):
     pivot_row: Floats
     entry: Indices
     entries: Indices
-    """Where the pivot row is not zero, and in its one place, how often."""
+    """The first `entries[0]` of `entry` are where the pivot row is not zero."""
     scratch: Floats
 
     @classmethod

@@ -73,21 +73,27 @@ class DisjunctiveSolver:
         np.minimum.at(turn, reach.indices, np.repeat(self._rng.random(reach.shape[0]), np.diff(reach.indptr)))
         return np.asarray(turn <= np.sort(turn)[min(count - 1, int(share * count))])
 
-    def solve(self, centre: Choice | None, free: Mask, cutoff: float, nodes: int) -> tuple[Choice | None, bool]:
-        """The best choice found, and whether the search finished.
+    def solve_whole(self, cutoff: float, nodes: int) -> tuple[Choice | None, bool]:
+        """The best choice found, and whether the search finished. Each call branches somewhat differently."""
+        walk = self._walk
+        walk.chosen[:], walk.banned[:] = OPEN, False
+        walk.impact[:] *= self._rng.lognormal(sigma=0.3, size=len(walk.impact))
+        return self._explore(cutoff, nodes)
 
-        The disjunctions that are not free keep the centre's disjunct, and a random free one must give it up.
-        """
-        walk, offset = self._walk, self.form.hull.offset
-        walk.chosen[:] = np.where(free, OPEN, centre.disjuncts) if centre else OPEN
-        walk.banned[:] = False
-        if centre and (movable := free & (np.diff(self._options.first) > 1)).any():
+    def solve_near(self, centre: Choice, free: Mask, cutoff: float, nodes: int) -> tuple[Choice | None, bool]:
+        """The disjunctions that are not free keep the centre's disjunct, and a random free one must give it up."""
+        walk = self._walk
+        walk.chosen[:], walk.banned[:] = np.where(free, OPEN, centre.disjuncts), False
+        if (movable := free & (np.diff(self._options.first) > 1)).any():
             walk.banned[self._rng.choice(centre.disjuncts[movable])] = True
-        walk.impact[:] *= _MEMORY if centre else self._rng.lognormal(sigma=0.3, size=len(free))
-        walk.trials[:] *= _MEMORY if centre else 1.0
-        limit = (cutoff - offset) / self._scale
-        best, left = tree.explore(self._lp, self._at, self._options, walk, self._stack, limit, nodes)
-        return self.choice_at(walk.best.copy()) if best < np.inf else None, left > 0
+        walk.impact[:] *= _MEMORY
+        walk.trials[:] *= _MEMORY
+        return self._explore(cutoff, nodes)
+
+    def _explore(self, cutoff: float, nodes: int) -> tuple[Choice | None, bool]:
+        limit = (cutoff - self.form.hull.offset) / self._scale
+        best, left = tree.explore(self._lp, self._at, self._options, self._walk, self._stack, limit, nodes)
+        return self.choice_at(self._walk.best.copy()) if best < np.inf else None, left > 0
 
 
 def _disjuncts(form: DisjunctiveForm) -> Disjuncts:
@@ -113,4 +119,4 @@ def warm_up() -> None:
     hull = LinearProgram(one, -one, one, Rows.one(column, one), np.zeros(1, dtype=bool))
     either = Disjunction(column, np.zeros((1, 1)), column, np.zeros((1, 1)), np.ones((1, 1)))
     solver = DisjunctiveSolver(DisjunctiveForm(1, column, hull, [either]), np.random.default_rng(0))
-    solver.solve(None, np.ones(1, dtype=bool), np.inf, 2)
+    solver.solve_whole(np.inf, 2)

@@ -248,7 +248,8 @@ def _status(highs: Any) -> LinearStatus:
 def _lp_result(highs: Any) -> LinearResult:
     status = _status(highs)
     if status is not LinearStatus.OPTIMAL:
-        return LinearResult(status, bound=np.inf if status is LinearStatus.INFEASIBLE else -np.inf)
+        bound = np.inf if status is LinearStatus.INFEASIBLE else -np.inf
+        return LinearResult(status, bound=bound, claimed_bound=bound)
     objective = highs.getObjectiveValue()
     return LinearResult(status, np.array(highs.getSolution().col_value), objective, objective, objective)
 

@@ -29,7 +29,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     """Cools again and again, each time more slowly, from where it stands or from the incumbent."""
     decisions, rng = search.shared(Decisions), search.rng
     if not search.problem.integer[decisions.variables].any():
-        raise DoesNotApplyError("there are no integer variables")
+        raise DoesNotApplyError("there are no integer variables to decide")
     problem, decided = decisions.problem, decisions.variables
     annealer, x = Annealer(problem, search.seed()), starting_point(search)[decided]
     for cycle in count():
@@ -44,6 +44,6 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             if found is not None:
                 polish(search, decisions.completed(found), budget)
             # The first cooling is short, and may well have a solution before the others have prepared anything.
-            if cycle or search.incumbent:
+            if cycle or found is not None or search.incumbent:
                 yield
         x = annealer.position

@@ -4,10 +4,9 @@ Each step frees the disjunctions of a few variables and solves for them on the c
 somewhat worse than the last, as in annealing, and an NLP completes only those that promise to beat the incumbent.
 """
 
+import math
 from dataclasses import dataclass
 from itertools import count
-
-import numpy as np
 
 from solvers.disjunctive.form import disjunctive_form, switch_groups
 from solvers.disjunctive.solver import Choice, DisjunctiveSolver
@@ -21,9 +20,9 @@ from solvers.search.region import everywhere, root_box
 from solvers.search.root_cuts import tighten_root
 from solvers.search.state import Search
 
-_MOST_COLUMNS = 500
-_MOST_NODES = 5000
-"""Of a search that cannot pause."""
+_MOST_DISJUNCTIONS = 2000
+_MOST_WORK = 3_000_000
+"""Nodes times rows, in a search that cannot pause."""
 _PERIOD = 400
 """The steps from one heating to the next."""
 
@@ -34,30 +33,45 @@ class Params:
     uphill: float = parameter(0.25, "The share of steps that go uphill when the walk is hottest.", low=0, high=1)
 
 
+class _Thermostat:
+    """Steers the temperature so that the wanted share of steps goes uphill. That share falls, again and again."""
+
+    def __init__(self, uphill: float) -> None:
+        self._uphill, self._steps = uphill, 0
+        self._scale, self._warmth = 1e-6, 0.1
+
+    def temperature(self, size: float) -> float:
+        """`size` is the objective without its constant."""
+        self._scale = max(self._scale, abs(size))
+        return self._warmth * self._scale
+
+    def record(self, rise: float) -> None:
+        wanted = self._uphill * (1 - self._steps % _PERIOD / _PERIOD)
+        self._warmth = min(1.0, self._warmth * math.exp(0.2 * (wanted - (rise > 1e-4 * self._scale))))
+        self._steps += 1
+
+
 def run(search: Search, budget: Budget, params: Params) -> Steps:
     problem, rng = search.problem, search.rng
     lower, upper = (side[problem.integer] for side in root_box(search))
-    if not problem.integer.any() or switch_groups(problem.incidence[:, problem.integer], lower, upper) is None:
-        raise DoesNotApplyError("the integer variables do not fall into small groups")
+    groups = switch_groups(problem.incidence[:, problem.integer], lower, upper) if len(lower) else None
+    if groups is None or len(groups) > _MOST_DISJUNCTIONS:
+        raise DoesNotApplyError("the integer variables do not fall into a moderate number of small groups")
     yield from tighten_root(search, budget)
-    solver = _solver(search)
-    everything = np.ones(len(solver.form.disjunctions), dtype=bool)
+    solver, thermostat, share = _solver(search), _Thermostat(params.uphill), 0.4
     here: Choice | None = None
-    share, heat = 0.4, 0.0
     for step in count():
         if here is None or share == 1:
-            nodes = min(int(params.nodes * (1 + step / 4)), _MOST_NODES)
-            found, finished = solver.solve(None, everything, search.cutoff, nodes)
+            nodes = min(int(params.nodes * (1 + step / 4)), _MOST_WORK // (len(solver.form.hull.rows) + 100))
+            found, finished = solver.solve_whole(search.cutoff, max(nodes, params.nodes))
             if finished and not found:
                 return
             if not found and not here and search.incumbent:
-                found = solver.choice_at(problem.graph.evaluate(search.incumbent.x)[solver.form.columns])
+                here = solver.choice_at(problem.graph.evaluate(search.incumbent.x)[solver.form.columns])
         else:
-            heat = heat or 0.1 * abs(here.objective) + 1e-6
-            cutoff = here.objective + heat * rng.exponential()
-            found, finished = solver.solve(here, solver.stars(share * rng.uniform(0.8, 1.2)), cutoff, params.nodes)
-            rose = bool(found and found.objective > here.objective + 1e-3 * heat)
-            heat *= np.exp(0.2 * (params.uphill * (1 - step % _PERIOD / _PERIOD) - rose))
+            cutoff = here.objective + thermostat.temperature(here.objective - problem.offset) * rng.exponential()
+            found, finished = solver.solve_near(here, solver.stars(share * rng.uniform(0.8, 1.2)), cutoff, params.nodes)
+            thermostat.record(found.objective - here.objective if found else 0.0)
         if here:
             share = min(1.0, share * 1.03) if finished else share / 1.06
         here = found or here
@@ -69,8 +83,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
 
 def _solver(search: Search) -> DisjunctiveSolver:
     program = search.shared(Convexification).program(everywhere(search))
-    form = program and disjunctive_form(program)
-    if not form or form.hull.width > _MOST_COLUMNS:
+    if program is None or (form := disjunctive_form(program)) is None:
         raise DoesNotApplyError("the model is not a small LP with disjunctions")
     return DisjunctiveSolver(form, search.rng)
 

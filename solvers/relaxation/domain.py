@@ -81,7 +81,6 @@ class Domain:
         return int(self.state.counters[TRAIL_LENGTH])
 
     def changed_since(self, mark: int) -> Indices:
-        """The nodes whose bounds have."""
         nodes = self.state.trail_node[mark : self.mark()]
         return np.asarray(nodes[nodes < len(self.lower)])
 

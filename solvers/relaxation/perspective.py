@@ -40,7 +40,10 @@ class Perspective:
         return np.where((on < _LEAST_ON) | (on > 1 - _LEAST_ON), z, self._off + (z - self._off) / on.clip(_LEAST_ON))
 
     def strengthened(self, rows: Rows) -> Rows:
-        """An inequality on the nodes of one binary loses the slack that it has where that binary is 0."""
+        """An inequality on the nodes of one binary loses the slack that it has where that binary is 0.
+
+        With the binary y, and the slack s = a @ off - low, `a @ z >= low` becomes `a @ z >= low + s (1 - y)`.
+        """
         matrix = rows.matrix
         if not matrix.nnz or (self._switch == _NONE).all():
             return rows

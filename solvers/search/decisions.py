@@ -3,8 +3,9 @@
 A variable follows from an equation in which it is linear, or from the inequalities that its cost pushes it against.
 """
 
+from collections import deque
 from dataclasses import replace
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -17,8 +18,8 @@ from solvers.relaxation.substitution import with_rows
 from solvers.search.region import root_box
 from solvers.search.state import Search
 
-_MOST_NODES = 20_000
-"""Rewriting this many takes some tenths of a second."""
+_MOST_ITEMS = 25_000
+"""Rewriting this many nodes and rows takes some tenths of a second."""
 _ROUNDS = 50
 _LONGEST = 12
 """A longer definition becomes a node, and is not written out wherever it is used."""
@@ -27,7 +28,7 @@ _LONGEST = 12
 class Decisions:
     def __init__(self, search: Search) -> None:
         self._search, problem = search, search.problem
-        affordable = problem.graph.size <= _MOST_NODES
+        affordable = problem.graph.size + problem.m + problem.rows.matrix.nnz / 10 <= _MOST_ITEMS
         self._definitions = _definitions(problem, search.domain.integral) if affordable else []
         self._pushed, self._limits = (marks & affordable for marks in _pushed(problem))
         self.variables = ~self._pushed
@@ -134,10 +135,12 @@ class _Writer:
         sides = np.where(np.isfinite(old.rows.lower), old.rows.lower, old.rows.upper)[rows]
         limits = [self._short(self.solved_for(variable, row, side)) for row, side in zip(rows, sides, strict=True)]
         near, far = (old.lower[variable], old.upper[variable])[:: int(sign)]
-        value = reduce(
-            lambda a, b: self._short((a + b + self._builder.apply(Op.ABS, a - b) * sign) * 0.5),
-            limits + [Affine(near)] * int(np.isfinite(near)),
-        )
+        # In pairs, as in a knockout, so that the expression is shallow.
+        contenders = deque(limits + [Affine(near)] * int(np.isfinite(near)))
+        while len(contenders) > 1:
+            a, b = contenders.popleft(), contenders.popleft()
+            contenders.append(self._short((a + b + self._builder.apply(Op.ABS, a - b) * sign) * 0.5))
+        [value] = contenders
         self._images[variable] = value
         if np.isfinite(far):
             self._builder.add_row(value * sign, upper=far * sign)

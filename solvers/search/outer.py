@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.engines.highs import LinearProgram
 from solvers.model.arrays import Floats
+from solvers.model.check import violations
 from solvers.model.rows import Rows
 from solvers.relaxation.envelopes import Relaxation
 from solvers.relaxation.perspective import Perspective
@@ -58,9 +59,13 @@ class Convexification:
         return LinearProgram(problem.cost, lower, upper, Rows.stack(parts, size), integer, problem.offset)
 
     def separate(self, z: Floats) -> Rows:
-        """Keep and return cuts that a relaxation's solution violates."""
-        domain, z = self._search.domain, self._perspective.switched_on(z[: self._search.problem.graph.size])
-        return self._keep(self._perspective.strengthened(self.relaxation.cuts(z, domain.lower, domain.upper)))
+        """Keep and return cuts, of which a relaxation's solution violates at least one if there are any."""
+        domain, z = self._search.domain, z[: self._search.problem.graph.size]
+        for point in (self._perspective.switched_on(z), z):
+            cuts = self._perspective.strengthened(self.relaxation.cuts(point, domain.lower, domain.upper))
+            if violations(cuts.matrix @ z, cuts.lower, cuts.upper).any() or np.array_equal(point, z):
+                break
+        return self._keep(cuts)
 
     def touching(self, x: Floats) -> Rows:
         """The cuts that touch at a point of the variables."""

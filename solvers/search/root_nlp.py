@@ -76,11 +76,12 @@ class _PausedSolve:
 
 
 def relaxed_optimum(search: Search, budget: Budget) -> LocalPoint:
-    """It is solved once. Until it is feasible, each call goes on with the solve, or tries anew."""
+    """It is solved once. A call goes on with a paused solve, whose iterate it gives, or tries anew after a failure."""
     return search.shared(_Root).improve(budget)
 
 
 def known_relaxed_optimum(search: Search) -> LocalPoint | None:
+    """If it is feasible. While the solve is paused, that is its latest iterate."""
     point = search.shared(_Root).point
     return point if point and point.feasible else None
 

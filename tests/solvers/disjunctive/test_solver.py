@@ -19,7 +19,7 @@ def milp_of(problem):
 
 def solved(program):
     solver = DisjunctiveSolver(disjunctive_form(program), np.random.default_rng(0))
-    choice, finished = solver.solve(None, np.ones(len(solver.form.disjunctions), dtype=bool), np.inf, 1_000_000)
+    choice, finished = solver.solve_whole(np.inf, 1_000_000)
     assert finished
     return solver, choice
 
@@ -46,7 +46,7 @@ def test_a_neighbourhood_keeps_what_is_not_free_and_gives_up_something_that_is()
     moves = 0
     for _ in range(20):
         free = solver.stars(0.4)
-        choice, _ = solver.solve(centre, free, np.inf, 10_000)
+        choice, _ = solver.solve_near(centre, free, np.inf, 10_000)
         if choice:
             moves += 1
             assert (choice.disjuncts == centre.disjuncts)[~free].all()
@@ -61,4 +61,4 @@ def test_integers_with_a_cost_are_no_switches():
 
 def test_a_search_that_runs_out_of_nodes_says_so():
     solver = DisjunctiveSolver(disjunctive_form(milp_of(job_shop())), np.random.default_rng(0))
-    assert solver.solve(None, np.ones(len(solver.form.disjunctions), dtype=bool), np.inf, 2) == (None, False)
+    assert solver.solve_whole(np.inf, 2) == (None, False)

@@ -83,3 +83,16 @@ def test_a_ray_is_found_only_where_there_is_one(cap, status):
 def test_a_heuristic_that_does_not_apply_says_why():
     messages = [event.message for event in run(disc(), "nlp-dive").of(Log)]
     assert "nlp-dive does not apply: there are no integer variables." in messages
+
+
+def test_the_disjunctive_walk_goes_on_when_a_cut_ties_two_disjunctions_together():
+    builder = ProblemBuilder()
+    on = [builder.add_variable(0, 1, integer=True) for _ in range(3)]
+    x = [builder.add_variable(0, 8) for _ in range(3)]
+    for output, switch in zip(x, on, strict=True):
+        builder.add_row(output - 9 * switch, upper=0)
+    builder.add_row(sum(x), lower=3)
+    tied = sum(builder.power(switch, 2) + builder.multiply(switch, x[0]) for switch in on[:2])
+    problem = builder.build(tied + 4 * builder.power(x[0], 2) + sum(builder.apply(Op.EXP, each) for each in x))
+    best = run(problem, "branch-and-bound").end.objective
+    assert run(problem, "disjunctive-walk", until=reaches(best, 1e-3)).end.objective == pytest.approx(best, rel=1e-3)

@@ -57,3 +57,14 @@ def test_the_decisions_stand_for_the_whole_problem():
                 assert whole.feasible, seed
                 assert whole.objective == pytest.approx(short.objective, rel=1e-6, abs=1e-6), seed
     assert compared > 50
+
+
+def test_the_greatest_of_many_limits_is_a_shallow_expression():
+    builder = ProblemBuilder()
+    a, b = (builder.add_variable(-9, 9, integer=True) for _ in range(2))
+    worst, slopes = builder.add_variable(), np.random.default_rng(0).normal(size=(500, 2))
+    for p, q in slopes:
+        builder.add_row(worst - p * a - q * b, lower=1)
+    decisions = Decisions(search_of(builder.build(worst))[0])
+    assert len(decisions.problem.graph.layers) < 40
+    assert decisions.completed(np.array([3.0, -2.0]))[-1] == pytest.approx(1 + (slopes @ [3, -2]).max())
