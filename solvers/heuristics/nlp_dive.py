@@ -35,9 +35,9 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             root = other if other.feasible else root
         rule = (upwards, nearest, randomly, randomly)[attempt % 4]
         for rounding in (nearest, upwards, topmost) if attempt == 0 else (rule,):
+            yield
             if rounding is topmost and search.incumbent:
                 break
-            yield
             if (rounded := round_all(search, whole, root.x, rounding)) is not None:
                 polish(search, rounded, budget)
         yield

@@ -25,14 +25,12 @@ _LAST_RESORT = Prior(0.02, 0.0)
 _CONTINUOUS = {
     "multistart": Prior(2.0, 2.0),
     "branch-and-bound": Prior(2.0, 3.0),
-    "cover-lns": Prior(0.0, 0.3),
 }
 _TIGHT = {
     "disjunctive-walk": Prior(4.0, 8.0),
     "nlp-dive": Prior(1.0, 0.4),
     "outer-approximation": Prior(4.0, 1.0),
     "outer-lns": Prior(0.0, 4.0),
-    "dive-lns": Prior(0.0, 0.4),
     "flips": Prior(0.0, 0.4),
     "branch-and-bound": Prior(0.4, 0.4),
     "feasibility-pump": _LAST_RESORT,
@@ -42,17 +40,15 @@ _GENERAL = {
     "outer-approximation": Prior(1.0, 0.8),
     "linearisation": Prior(1.0, 0.7),
     "tangent-lns": Prior(0.0, 1.2),
-    "cover-lns": Prior(0.0, 0.3),
     "outer-lns": Prior(0.0, 1.0),
     "flips": Prior(0.0, 0.8),
-    "dive-lns": Prior(0.0, 0.8),
     "multistart": Prior(0.1, 0.4),
     "branch-and-bound": Prior(0.15, 0.6),
     "feasibility-rounding": _LAST_RESORT,
     "feasibility-pump": _LAST_RESORT,
     "undercover": _LAST_RESORT,
 }
-_BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0), "cover-lns": Prior(0.0, 1.0)}
+_BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0)}
 
 INGREDIENTS = ("annealing", "disjunctive-walk", *_GENERAL, "unbounded-ray")
 

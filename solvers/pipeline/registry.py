@@ -5,9 +5,7 @@ from dataclasses import dataclass, make_dataclass
 from solvers.heuristics import (
     annealing,
     branch_and_bound,
-    cover_lns,
     disjunctive_walk,
-    dive_lns,
     feasibility_pump,
     feasibility_rounding,
     flips,
@@ -56,8 +54,6 @@ HEURISTICS = {
         Heuristic("flips", flips.run, flips.Params, needs_incumbent=True),
         Heuristic("outer-lns", outer_lns.run, outer_lns.Params, needs_incumbent=True),
         Heuristic("tangent-lns", tangent_lns.run, tangent_lns.Params, needs_incumbent=True),
-        Heuristic("cover-lns", cover_lns.run, cover_lns.Params, needs_incumbent=True),
-        Heuristic("dive-lns", dive_lns.run, dive_lns.Params, needs_incumbent=True),
         Heuristic("unbounded-ray", unbounded_ray.run, unbounded_ray.Params, needs_incumbent=True),
         Heuristic("root-bound", root_bound.run, root_bound.Params),
     )

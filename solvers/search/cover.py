@@ -27,14 +27,12 @@ class Cover:
         return int(np.count_nonzero(self.variables))
 
 
-def cooccurrence_graph(problem: Problem, among: Mask | None = None) -> Sparse:
+def cooccurrence_graph(problem: Problem) -> Sparse:
     """Definition 3.1, as a symmetric boolean matrix. The edges at a variable with a loop are implied, and left out.
 
     It is read from the operators, not from a Hessian, so it also holds for those without one, such as abs.
-    With `among`, only those nodes count.
     """
-    graph = problem.graph
-    op = graph.op if among is None else np.where(among, graph.op, Op.SUM)
+    graph, op = problem.graph, problem.graph.op
     products = graph.first[:-1][op == Op.PRODUCT]
     divisors = graph.child[graph.first[:-1][op == Op.QUOTIENT] + 1]
     curved = np.flatnonzero((op > Op.SUM) & ~np.isin(op, (Op.PRODUCT, Op.QUOTIENT)))
@@ -65,7 +63,7 @@ def minimum_cover(
     ends = np.array([edges.row, edges.col], dtype=np.int64)[:, free[edges.row] & free[edges.col]]
     is_loop = ends[0] == ends[1]
     forced, ends = np.isin(np.arange(problem.n), ends[0, is_loop]), ends[:, ~is_loop]
-    greedy = forced | greedy_cover(ends, weights)
+    greedy = forced | _greedy_cover(ends, weights)
     if not 0 < ends.shape[1] <= _MOST_EDGES:
         return Cover(greedy, is_minimum=not ends.size)
     others = [Rows.one(np.flatnonzero(old), np.ones(old.sum()), upper=old.sum() - 1.0) for old in unlike]
@@ -84,7 +82,7 @@ def _covering_program(ends: Indices, forced: Mask, weights: Floats) -> LinearPro
     return LinearProgram(weights, forced.astype(float), upper.astype(float), rows, np.ones(n, dtype=bool))
 
 
-def greedy_cover(ends: Indices, weights: Floats) -> Mask:
+def _greedy_cover(ends: Indices, weights: Floats) -> Mask:
     """Leave out the variables with the fewest edges for their weight first, and take all their neighbours."""
     n = len(weights)
     neighbours = sparse.csr_array((np.ones(ends.size), (ends.ravel(), ends[::-1].ravel())), shape=(n, n))

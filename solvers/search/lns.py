@@ -1,4 +1,4 @@
-"""The loop of a large neighbourhood search, and the MILP solve that most of them have inside."""
+"""The loop of a large neighbourhood search, and the MILP solve inside it."""
 
 from collections.abc import Callable, Generator
 from dataclasses import dataclass

@@ -43,7 +43,7 @@ class Structure:
 
     @cached_property
     def is_bilinear(self) -> bool:
-        """Whether products are most of what is loose, so that fixing one factor of each leaves much to decide."""
+        """Whether products are most of what is loose, so that the convexification is a fair guide."""
         return bool(
             2 * np.count_nonzero(self._problem.graph.op[self.loose_nodes] == Op.PRODUCT) > self.loose_nodes.sum()
         )

@@ -22,14 +22,10 @@ def test_a_start_heuristic_finds_a_solution(name, model):
     assert run(model(), name, until=is_incumbent).of(Incumbent)[0].heuristic == name
 
 
-@pytest.mark.parametrize("name", ["flips", "outer-lns", "tangent-lns", "dive-lns"])
+@pytest.mark.parametrize("name", ["flips", "outer-lns", "tangent-lns"])
 def test_an_improvement_heuristic_reaches_the_optimum(name):
     result = run(plants(), name, start=ALL_OPEN, until=reaches(BEST_PLANTS))
     assert result.end.objective == pytest.approx(BEST_PLANTS, rel=1e-5)
-
-
-def test_alternating_covers_improve_a_bilinear_model():
-    assert run(trim_loss(), "cover-lns", start=np.array([6.0, 6, 3, 0, 0, 2]), until=reaches(5)).end.objective == 5
 
 
 @pytest.mark.parametrize(("model", "best"), [(plants, BEST_PLANTS), (trim_loss, 5)])
