@@ -14,7 +14,7 @@ class Pausable(Generic[T]):
         self._work = work
         self._go, self._waiting = threading.Semaphore(0), threading.Semaphore(0)
         self._thread = threading.Thread(target=self._run, daemon=True)
-        self._error: Exception | None = None
+        self._error: BaseException | None = None
         self.cancelled = False
         self.result: T | None = None
 
@@ -43,7 +43,7 @@ class Pausable(Generic[T]):
     def _run(self) -> None:
         try:
             self.result = self._work()
-        except Exception as error:  # noqa: BLE001 - raised again by resume
+        except BaseException as error:  # noqa: BLE001 - raised again by resume
             self._error = error
         finally:
             self._waiting.release()
