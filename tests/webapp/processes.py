@@ -32,9 +32,18 @@ def solvers_of(process):
     return [child for each in warm.values() if is_alive(each) for child in _children(each) if child.pid in warm]
 
 
-def waiting_interpreter(process):
-    """The child that has confined itself and loaded Pyomo, once it sleeps until there is a script."""
-    return eventually(lambda: next(filter(_awaits_script, family(process)), None))
+def waiting_interpreter(process, within=""):
+    """The child that has confined itself and loaded Pyomo, once it sleeps until there is a script.
+
+    Its folder must lie `within` that one.
+    """
+
+    def is_it(child):
+        with suppress(psutil.Error):
+            return _awaits_script(child) and child.environ()["HOME"].startswith(within)
+        return False
+
+    return eventually(lambda: next(filter(is_it, family(process)), None))
 
 
 def kill(processes):

@@ -46,7 +46,8 @@ def run(tmp_path):
 
 
 def waiting():
-    return waiting_interpreter(psutil.Process())
+    """The test's own: a worker that ran in this process for an earlier test may have one too."""
+    return waiting_interpreter(psutil.Process(), within=str(Path(tempfile.gettempdir()).resolve()))
 
 
 def test_each_script_runs_in_the_process_that_waited_and_finds_nothing_of_the_one_before(standby, run):
