@@ -74,9 +74,7 @@ def disjunctive_form(program: LinearProgram) -> DisjunctiveForm | None:
 
 def _idle_columns(program: LinearProgram) -> Mask:
     """Those that can satisfy all their rows by growing, at no cost."""
-    entries, rows = program.rows.matrix.tocoo(), program.rows
-    resisted = np.isfinite(np.where(entries.data > 0, rows.upper[entries.row], rows.lower[entries.row]))
-    may_grow = (np.bincount(entries.col, resisted, program.width) == 0) & (program.upper == np.inf)
+    may_grow = ~program.rows.locks()[0] & (program.upper == np.inf)
     return np.asarray(may_grow & (program.cost == 0) & ~program.integer)
 
 

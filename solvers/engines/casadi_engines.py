@@ -1,4 +1,4 @@
-"""The NLP solvers that come with CasADi: its build of Ipopt, and Uno's filterSQP. Neither calls back into Python."""
+"""The NLP solvers that come with CasADi: its build of Ipopt, and Uno's filterSQP. Both evaluate without Python."""
 
 from collections.abc import Callable
 from typing import Any, TypeAlias

@@ -43,4 +43,4 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         yield
         if root.feasible:
             pace = params.pace * (1.0 if attempt < 2 else search.rng.uniform(0.1, 1.5))
-            yield from dive(search, whole, root, budget, rule, pace)
+            yield from dive(search, root, budget, rule, pace)

@@ -44,6 +44,13 @@ class Rows:
     def __getitem__(self, selection: Mask | Indices) -> "Rows":
         return Rows(self.matrix[selection], self.lower[selection], self.upper[selection])
 
+    def locks(self) -> tuple[Mask, Mask]:
+        """The columns whose rising can violate a row, and those whose falling can."""
+        entries, width = self.matrix.tocoo(), self.matrix.shape[1]
+        capped, floored = self.upper[entries.row] < np.inf, self.lower[entries.row] > -np.inf
+        rising, falling = np.where(entries.data > 0, [capped, floored], [floored, capped])
+        return np.bincount(entries.col, rising, width) > 0, np.bincount(entries.col, falling, width) > 0
+
     def widened(self, width: int) -> "Rows":
         if width == self.matrix.shape[1]:
             return self

@@ -25,12 +25,8 @@ def fix_determined(problem: Problem, domain: Domain, substitution: Substitution)
 
 def fix_dominated(problem: Problem, substitution: Substitution) -> None:
     """Fix each linear variable at a bound towards which neither a row nor the cost objects to its moving."""
-    n, matrix = problem.n, problem.rows.matrix
-    row = entry_rows(matrix)
-    capped, floored = problem.rows.upper[row] < np.inf, problem.rows.lower[row] > -np.inf
-    may_rise, may_fall = problem.cost <= 0, problem.cost >= 0
-    may_rise[matrix.indices[np.where(matrix.data > 0, capped, floored)]] = False
-    may_fall[matrix.indices[np.where(matrix.data > 0, floored, capped)]] = False
+    n, (locked_up, locked_down) = problem.n, problem.rows.locks()
+    may_rise, may_fall = (problem.cost <= 0) & ~locked_up, (problem.cost >= 0) & ~locked_down
     may_rise[problem.graph.child] = may_fall[problem.graph.child] = False
     target = np.select([may_rise & may_fall, may_rise], [0.0, np.inf], -np.inf)[:n].clip(problem.lower, problem.upper)
     substitution.fix((may_rise | may_fall)[:n] & (np.abs(target) < 1e6) & substitution.kept, target)

@@ -30,7 +30,8 @@ class Decisions:
         self._search, problem = search, search.problem
         affordable = problem.graph.size + problem.m + problem.rows.matrix.nnz / 10 <= _MOST_ITEMS
         self._definitions = _definitions(problem, search.domain.integral) if affordable else []
-        self._pushed, self._limits = (marks & affordable for marks in _pushed(problem))
+        nothing: tuple[Mask, Mask] = np.zeros(problem.n, dtype=bool), np.zeros(problem.m, dtype=bool)
+        self._pushed, self._limits = _pushed(problem) if affordable else nothing
         self.variables = ~self._pushed
         """Of the search's problem: those to decide."""
         self.variables[[variable for _, variable in self._definitions]] = False

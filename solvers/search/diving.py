@@ -11,7 +11,7 @@ from solvers.relaxation.domain import Domain
 from solvers.search.clock import Budget
 from solvers.search.local import LocalPoint, solve_nlp
 from solvers.search.polish import polish
-from solvers.search.region import Region, fractional
+from solvers.search.region import Region, everywhere, fractional
 from solvers.search.state import Search
 from solvers.search.structure import Structure
 
@@ -53,12 +53,10 @@ def round_all(search: Search, region: Region, x: Floats, rule: Rule) -> Floats |
     return np.clip(x, fixed.lower, fixed.upper) if count == len(order) else None
 
 
-def dive(
-    search: Search, region: Region, point: LocalPoint, budget: Budget, rule: Rule, pace: float
-) -> Generator[None, None, None]:
+def dive(search: Search, point: LocalPoint, budget: Budget, rule: Rule, pace: float) -> Generator[None, None, None]:
     """From the relaxation's point, round the share `pace` of the fractional variables between two NLP solves."""
     structure = search.shared(Structure)
-    depth, setbacks = 0, 0
+    region, depth, setbacks = everywhere(search), 0, 0
     while not budget.exhausted and setbacks < _SETBACKS:
         open_variables = np.flatnonzero(fractional(search, point.x))
         if not len(open_variables):

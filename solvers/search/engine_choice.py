@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from solvers.engines.casadi_engines import CasadiIpoptEngine, FilterSqpEngine, Watch
+from solvers.engines.casadi_engines import CasadiIpoptEngine, FilterSqpEngine
 from solvers.engines.cyipopt_engine import CyipoptEngine
 from solvers.engines.nlp import Effort, Nlp, NlpEngine, NlpResult, NlpStatus
 from solvers.model.arrays import Floats
@@ -47,7 +47,6 @@ class Engines:
         self._wanted, self._integer = search.engine, search.problem.integer
         self._structure = search.shared(Structure)
         self._engines = {name: make(search.shared(derivatives)) for name, make in ENGINES.items()}
-        self._watchable = CasadiIpoptEngine(search.shared(derivatives))
         self._records: dict[tuple[str, bool, bool], _Record] = defaultdict(_Record)
 
     def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
@@ -62,10 +61,6 @@ class Engines:
                 self._structure.timeouts += 1
                 break
         return result
-
-    def solve_watched(self, nlp: Nlp, start: Floats, effort: Effort, watch: Watch) -> NlpResult:
-        """Not timed, since the watch may wait."""
-        return self._watchable.solve(nlp, start, effort, watch)
 
     def _attempts(self, nlp: Nlp, effort: Effort) -> list[tuple[str, float]]:
         """The engine to try and the one to fall back on, each with its time limit."""

@@ -4,15 +4,17 @@ import math
 import time
 from collections.abc import Callable
 
+from solvers.engines.casadi_engines import CasadiIpoptEngine
 from solvers.engines.nlp import Effort, Nlp, NlpResult, NlpStatus
 from solvers.engines.pausing import Pausable
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
-from solvers.search.engine_choice import FASTEST, Engines
+from solvers.search.engine_choice import FASTEST
 from solvers.search.local import LocalPoint, judged, reduced, solve_nlp
 from solvers.search.region import everywhere
 from solvers.search.starts import random_point, starting_point, usable_start
 from solvers.search.state import Search
+from solvers.search.tangent import derivatives
 
 _ITERATIONS = 1000
 _PAUSED_ITERATIONS = 500
@@ -54,8 +56,11 @@ class _PausedSolve:
 
     def __init__(self, search: Search, nlp: Nlp) -> None:
         start = usable_start(search, nlp, starting_point(search))
-        engines, effort = search.shared(Engines), Effort(search.clock.remaining, _PAUSED_ITERATIONS)
-        self._thread = Pausable(lambda: engines.solve_watched(nlp, start, effort, self._on_iterate))
+        engine, effort = (
+            CasadiIpoptEngine(search.shared(derivatives)),
+            Effort(search.clock.remaining, _PAUSED_ITERATIONS),
+        )
+        self._thread = Pausable(lambda: engine.solve(nlp, start, effort, self._on_iterate))
         self._iterate, self._pause_at = start, -math.inf
         search.exits.callback(self._thread.cancel)
 
