@@ -1,5 +1,6 @@
 """The one check: how far a point is from being a solution of a problem."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,47 +9,66 @@ import numpy as np
 from solvers.model.arrays import Floats
 from solvers.model.operators import TOLERANT
 from solvers.model.problem import Problem, SpecialOrderedSet
+from solvers.model.tolerances import EPSILON, FEASIBILITY, ROUNDING, SMALL_ROW
 
-TOLERANCE = 1e-6
-"""The largest violation of a solution. That of a row or a bound is relative to max(1, |the bound|)."""
+TOLERANCE = FEASIBILITY
 _KINK = 10 * TOLERANCE
 """A change in the objective up to this is put down to the slopes on either side of a kink, not to a step."""
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """A point's objective, in the minimising sense, and its violations: infinite where something is undefined."""
+    """A point's objective, in the minimising sense, and its violations: infinite where something is undefined.
+
+    An excess is in the model's own units. A violation is an excess divided by its scale, and decides.
+    """
 
     objective: float
     bodies: Floats
-    rows: Floats
-    bounds: Floats
+    row_excess: Floats
+    row_scales: Floats
+    """For the nearer side of each row."""
+    bound_excess: Floats
+    bound_scales: Floats
     integrality: Floats
     ordered_sets: Floats
     objective_jump: float = 0.0
     """By what share the objective changes at a step that is within the tolerance of the point."""
 
     @cached_property
+    def rows(self) -> Floats:
+        return self.row_excess / self.row_scales
+
+    @cached_property
+    def bounds(self) -> Floats:
+        return self.bound_excess / self.bound_scales
+
+    @cached_property
     def max_violation(self) -> float:
-        if not np.isfinite(self.objective):
-            return np.inf
-        parts = (self.rows, self.bounds, self.integrality, self.ordered_sets)
-        return max(self.objective_jump, *(float(part.max(initial=0.0)) for part in parts))
+        return self._largest(self.rows, self.bounds)
+
+    @property
+    def max_excess(self) -> float:
+        return self._largest(self.row_excess, self.bound_excess)
 
     @property
     def feasible(self) -> bool:
         return self.max_violation <= TOLERANCE
 
+    def _largest(self, rows: Floats, bounds: Floats) -> float:
+        if not np.isfinite(self.objective):
+            return np.inf
+        parts = (rows, bounds, self.integrality, self.ordered_sets)
+        return max(self.objective_jump, *(float(part.max(initial=0.0)) for part in parts))
+
 
 def check(problem: Problem, x: Floats) -> Verdict:
     values = problem.graph.evaluate(x)
     with np.errstate(all="ignore"):
-        bodies = problem.rows.matrix @ values
         verdict = Verdict(
-            objective=_objective(problem, values),
-            bodies=bodies,
-            rows=_row_violations(problem, x, bodies),
-            bounds=violations(x, problem.lower, problem.upper),
+            _objective(problem, values),
+            *_measure_rows(problem, values),
+            *_measure_bounds(problem, x),
             integrality=np.where(problem.integer & np.isfinite(x), np.abs(x - np.round(x)), 0.0),
             ordered_sets=np.array([_excess(members, x) for members in problem.ordered_sets]),
         )
@@ -62,11 +82,15 @@ def _allowing_for_steps(problem: Problem, x: Floats, exact: Verdict) -> Verdict:
     would satisfy x >= 3 and also have a floor of 2.
     """
     values = problem.graph.evaluate(x, TOLERANT)
-    rows = _row_violations(problem, x, problem.rows.matrix @ values)
-    algebraic = slice(problem.m - problem.logical_rows)
-    rows[algebraic] = np.maximum(rows, exact.rows)[algebraic]
+    _, excess, scales = _measure_rows(problem, values)
+    counts = (excess / scales > exact.rows) | (np.arange(problem.m) >= problem.m - problem.logical_rows)
     jump = abs(_objective(problem, values) - exact.objective) / max(1.0, abs(exact.objective))
-    return replace(exact, rows=rows, objective_jump=0.0 if jump <= _KINK else float(np.nan_to_num(jump, nan=np.inf)))
+    return replace(
+        exact,
+        row_excess=np.where(counts, excess, exact.row_excess),
+        row_scales=np.where(counts, scales, exact.row_scales),
+        objective_jump=0.0 if jump <= _KINK else float(np.nan_to_num(jump, nan=np.inf)),
+    )
 
 
 def _objective(problem: Problem, values: Floats) -> float:
@@ -74,22 +98,70 @@ def _objective(problem: Problem, values: Floats) -> float:
     return float(problem.cost[costed] @ values[costed]) + problem.offset
 
 
-def _row_violations(problem: Problem, x: Floats, bodies: Floats) -> Floats:
-    rows = violations(bodies, problem.rows.lower, problem.rows.upper)
+def _measure_rows(problem: Problem, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each row's body, excess and scale.
+
+    The scale is max(1, |side|), with the side as written or less the part that integers decide, whichever is smaller.
+    So a big M does not loosen it. Nor do small units: it is less than 1 in a row whose terms are all small.
+    """
+    rows, parts = problem.rows, problem.integer_parts.of(values)
+    bodies, decided = rows.matrix @ values, rows.matrix @ parts
+    magnitude, varying = problem.row_magnitudes @ np.abs(values), problem.row_magnitudes @ np.abs(values - parts)
+    side = _nearer_side(bodies, rows.lower, rows.upper)
+    moved = np.abs(side - decided)
+    size = np.fmax(np.fmax(problem.row_units, varying + moved), ROUNDING / TOLERANCE * magnitude / SMALL_ROW)
+    scales = np.fmin(np.fmax(1.0, np.fmin(np.abs(side), moved)), SMALL_ROW * size)
+    excess = _distance(bodies, rows.lower, rows.upper)
+    noise = 8 * EPSILON * magnitude
+    for i in np.flatnonzero((noise > 0.01 * TOLERANCE * scales) & (np.abs(bodies - side) < noise + TOLERANCE * scales)):
+        excess[i] = _careful_excess(problem, i, values, exactly=EPSILON * varying[i] < 0.1 * TOLERANCE * scales[i])
     for pair in problem.complementarities:
-        j = pair.variable
+        x, j = values[pair.variable], pair.variable
         # x - clip(x - body, lower, upper), arranged so that a large x does not swallow a small body.
-        residual = np.clip(bodies[pair.row], x[j] - problem.upper[j], x[j] - problem.lower[j])
-        rows[pair.row] = abs(residual) if np.isfinite(residual) else np.inf
-    return rows
+        residual = np.clip(bodies[pair.row], x - problem.upper[j], x - problem.lower[j])
+        excess[pair.row], scales[pair.row] = abs(residual) if np.isfinite(residual) else np.inf, 1.0
+    return bodies, excess, scales
+
+
+def _careful_excess(problem: Problem, i: int, values: Floats, *, exactly: bool) -> float:
+    """For a row whose terms are so large that the order of adding them matters.
+
+    It must hold with its nonlinear part rounded first, as readers of .nl files do, and `exactly` with no rounding.
+    """
+    rows = problem.rows
+    entries = slice(rows.matrix.indptr[i], rows.matrix.indptr[i + 1])
+    columns = rows.matrix.indices[entries]
+    terms = rows.matrix.data[entries] * values[columns]
+    if not np.isfinite(np.abs(terms).sum()):
+        return math.inf
+    body = math.fsum([math.fsum(terms[columns >= problem.n]), *terms[columns < problem.n]])
+    excesses = [0.0, rows.lower[i] - body, body - rows.upper[i]]
+    if exactly:
+        excesses += [math.fsum([rows.lower[i], *-terms]), math.fsum([*terms, -rows.upper[i]])]
+    return float(max(excesses))
+
+
+def _measure_bounds(problem: Problem, x: Floats) -> tuple[Floats, Floats]:
+    scales = np.maximum(1.0, np.abs(_nearer_side(x, problem.lower, problem.upper)))
+    units = problem.units[: problem.n]
+    return _distance(x, problem.lower, problem.upper), np.where(units > 0, np.fmin(scales, SMALL_ROW * units), scales)
+
+
+def _nearer_side(values: Floats, lower: Floats, upper: Floats) -> Floats:
+    """The one that is broken, if any is. 0 where there is no side."""
+    side = np.where(lower - values > values - upper, lower, upper)
+    return np.where(np.isfinite(side), side, 0.0)
+
+
+def _distance(values: Floats, lower: Floats, upper: Floats) -> Floats:
+    distance = np.maximum(np.maximum(lower - values, values - upper), 0.0)
+    return np.where(np.isfinite(values) & (distance == distance), distance, np.inf)
 
 
 def violations(values: Floats, lower: Floats, upper: Floats) -> Floats:
     """How far each value is outside its range, relative to max(1, |the bound that it breaks|)."""
     with np.errstate(invalid="ignore"):
-        nearest = np.clip(values, lower, upper)
-        distance = np.maximum(lower - values, values - upper).clip(min=0.0) / np.maximum(1.0, np.abs(nearest))
-    return np.where(np.isfinite(distance), distance, np.inf)
+        return _distance(values, lower, upper) / np.maximum(1.0, np.abs(_nearer_side(values, lower, upper)))
 
 
 def _excess(members: SpecialOrderedSet, x: Floats) -> float:

@@ -8,7 +8,9 @@ import numpy as np
 
 from solvers.model.arrays import Floats, Mask, Sparse
 from solvers.model.graph import Graph
+from solvers.model.integer_parts import IntegerParts
 from solvers.model.rows import Rows
+from solvers.model.units import node_units, row_units
 
 Sense = Literal["min", "max"]
 
@@ -84,7 +86,26 @@ class Problem:
     @cached_property
     def incidence(self) -> Sparse:
         """A 0/1 matrix with a row for each constraint, marking the variables that occur in it."""
-        return (abs(self.rows.matrix) @ self.graph.support > 0).astype(np.float64)
+        return (self.row_magnitudes @ self.graph.support > 0).astype(np.float64)
+
+    @cached_property
+    def integer_parts(self) -> IntegerParts:
+        return IntegerParts(self.graph, self.integer, self.rows.matrix.indices)
+
+    @cached_property
+    def units(self) -> Floats:
+        """The natural size of each node."""
+        costed = np.flatnonzero(self.cost)
+        rows = Rows.stack([self.rows, Rows.one(costed, self.cost[costed])], self.graph.size)
+        return node_units(self.graph, self.lower, self.upper, self.integer_parts.whole, rows)
+
+    @cached_property
+    def row_units(self) -> Floats:
+        return row_units(self.rows.matrix, self.units, self.integer_parts.whole)
+
+    @cached_property
+    def row_magnitudes(self) -> Sparse:
+        return abs(self.rows.matrix)
 
     def in_user_sense(self, objective: float) -> float:
         return 0.0 - objective if self.sense == "max" else objective

@@ -10,6 +10,11 @@ from scipy import sparse
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
 
 
+def entry_rows(matrix: Sparse) -> Indices:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+
+
 @dataclass(frozen=True, eq=False)
 class Rows:
     """`lower <= matrix @ z <= upper`, where z holds the variables, or all nodes of a graph, variables first."""

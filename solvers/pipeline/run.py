@@ -101,8 +101,13 @@ def _sizes(problem: Problem) -> str:
 
 def _report_infeasible(problem: Problem, guess: Floats, report: Reporter) -> None:
     report.log("Presolve proves that the constraints contradict one another.")
-    if math.isfinite(violation := check(problem, guess).max_violation):
-        report.emit(Nearest, max_violation=violation, values=guess.tolist())
+    if math.isfinite((verdict := check(problem, guess)).max_violation):
+        report.emit(
+            Nearest,
+            max_violation=verdict.max_violation,
+            max_absolute_violation=verdict.max_excess,
+            values=guess.tolist(),
+        )
     report.emit(Finished, status="infeasible", objective=None, bound=None)
 
 

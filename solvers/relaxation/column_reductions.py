@@ -7,10 +7,10 @@ from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
 from solvers.model.problem import Problem
-from solvers.model.rows import Rows
+from solvers.model.rows import Rows, entry_rows
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.nodes import Nodes, evaluate, forward_bounds
-from solvers.relaxation.row_reductions import activities, divided, entry_rows, with_bounds
+from solvers.relaxation.row_reductions import activities, divided, with_bounds
 from solvers.relaxation.substitution import Substitution
 
 

@@ -5,9 +5,8 @@ from scipy import sparse
 
 from solvers.model.arrays import Floats
 from solvers.model.problem import Problem
-from solvers.model.rows import Rows
+from solvers.model.rows import Rows, entry_rows
 from solvers.relaxation.domain import Domain
-from solvers.relaxation.row_reductions import entry_rows
 
 _NONE = -1
 _MOST_PROBES = 5000

@@ -8,14 +8,10 @@ from scipy import sparse
 from solvers.model.arrays import Floats, Indices, Sparse
 from solvers.model.check import TOLERANCE
 from solvers.model.problem import Problem
-from solvers.model.rows import Rows
+from solvers.model.rows import Rows, entry_rows
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.nodes import forward_bounds, with_descendants
 from solvers.relaxation.substitution import NoFeasiblePointError, restricted_arguments, with_rows
-
-
-def entry_rows(matrix: Sparse) -> Indices:
-    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def activities(matrix: Sparse, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

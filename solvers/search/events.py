@@ -29,6 +29,9 @@ class Incumbent(Event):
     objective: float
     heuristic: str
     max_violation: float
+    """Relative to each row's scale, as the check has it."""
+    max_absolute_violation: float | None = None
+    """In the model's own units."""
     values: list[float] = field(repr=False)
 
 
@@ -38,6 +41,7 @@ class Nearest(Event):
 
     name = "nearest"
     max_violation: float
+    max_absolute_violation: float | None = None
     values: list[float] = field(repr=False)
 
 
@@ -47,6 +51,13 @@ class Bound(Event):
 
     name = "bound"
     bound: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Withdrawal(Event):
+    """A point has contradicted a proof. Every bound so far is void, and no other follows. A warning says why."""
+
+    name = "withdrawal"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from solvers.model.arrays import Floats
-from solvers.model.check import TOLERANCE, check
+from solvers.model.check import TOLERANCE, Verdict, check
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
 from solvers.relaxation.domain import Domain
@@ -150,7 +150,7 @@ class Search:
         values = _snapped(self._original, values)
         verdict = check(self._original, values)
         if verdict.max_violation > _ADMITTED:
-            self._remember_miss(values, verdict.max_violation)
+            self._remember_miss(values, verdict)
             return Offer.REJECTED
         improves = is_better(verdict.objective, self.objective)
         is_new = self.pool.add(Solution(x, verdict.objective, self.report.heuristic))
@@ -164,15 +164,21 @@ class Search:
                 objective=self._original.in_user_sense(verdict.objective),
                 heuristic=self.report.heuristic,
                 max_violation=verdict.max_violation,
+                max_absolute_violation=verdict.max_excess,
                 values=values.tolist(),
             )
         self._stop_if_decided()
         return Offer.IMPROVED
 
-    def _remember_miss(self, values: Floats, violation: float) -> None:
-        if not self.incumbent and TOLERANCE < violation < 0.99 * self.least_violation:
-            self.least_violation = violation
-            self.report.emit_thinned(Nearest, max_violation=violation, values=values.tolist())
+    def _remember_miss(self, values: Floats, verdict: Verdict) -> None:
+        if not self.incumbent and TOLERANCE < verdict.max_violation < 0.99 * self.least_violation:
+            self.least_violation = verdict.max_violation
+            self.report.emit_thinned(
+                Nearest,
+                max_violation=verdict.max_violation,
+                max_absolute_violation=verdict.max_excess,
+                values=values.tolist(),
+            )
 
     def prove_bound(self, bound: float) -> None:
         """Record that no solution is better than min(bound, incumbent). Infinity with no incumbent: infeasible."""

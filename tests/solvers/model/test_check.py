@@ -82,3 +82,47 @@ def test_large_integers_are_still_told_apart(builder):
     a, b = builder.add_variable(), builder.add_variable()
     builder.add_row(builder.apply(Op.LESS, a, b), lower=1)
     assert at(builder.build(), 1e9, 1e9 + 1).feasible
+
+
+@pytest.mark.parametrize("big", [1e3, 1e6, 1e9, 1e12])
+@pytest.mark.parametrize("spelling", ["moved", "in the body", "multiplied", "selected"])
+def test_a_big_m_does_not_loosen_the_tolerance(builder, big, spelling):
+    x, b = builder.add_variable(), builder.add_variable(0, 1, integer=True)
+    match spelling:
+        case "moved":
+            builder.add_row(x - big * b, lower=1 - big)
+        case "in the body":
+            builder.add_row(x + big * (1 - b), lower=1)
+        case "multiplied":
+            builder.add_row(builder.multiply(b, x - big), lower=1 - big)
+        case "selected":
+            builder.add_row(builder.apply(Op.IF, b, x - big, Affine()), lower=1 - big)
+    problem = builder.build()
+    assert [at(problem, x, 1).feasible for x in (1, 0.999, 0)] == [True, False, False]
+    assert at(problem, 0.25, 1).max_excess == 0.75
+
+
+def test_a_violation_that_a_big_m_rounds_away_still_counts(builder):
+    x, b = builder.add_variable(), builder.add_variable(0, 1, integer=True)
+    builder.add_row(x - 1e12 * b, lower=1 - 1e12)
+    assert at(builder.build(), 1 - 2e-5, 1).max_excess == pytest.approx(2e-5)
+
+
+def test_a_row_of_integers_has_no_tolerance_however_large_its_side(builder):
+    builder.add_row(builder.add_variable(integer=True), upper=1e9)
+    assert [at(builder.build(), k).feasible for k in (1e9, 1e9 + 1)] == [True, False]
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e-12, 1e-15])
+@pytest.mark.parametrize("is_bounded", [True, False])
+def test_small_units_do_not_loosen_the_tolerance(builder, unit, is_bounded):
+    r, c = builder.add_variable(1, 10), builder.add_variable(0, 9 * unit if is_bounded else math.inf)
+    builder.add_row(builder.multiply(r, c), lower=8 * unit)
+    problem = builder.build()
+    assert [at(problem, 2, c * unit).feasible for c in (4, 4 - 1e-6, 3.99, 0)] == [True, True, False, False]
+    assert at(problem, 2, 3 * unit).max_excess == pytest.approx(2 * unit, rel=1e-9, abs=0)
+
+
+def test_a_small_side_beside_ordinary_variables_keeps_the_ordinary_tolerance(builder):
+    builder.add_row(builder.add_variable(0, 1) - builder.add_variable(0, 1), lower=1e-8)
+    assert at(builder.build(), 0, 0).feasible
