@@ -1,0 +1,1 @@
+"""Tests the solver's claims on random models, against an evaluator that shares no code with it."""
