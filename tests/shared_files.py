@@ -7,3 +7,8 @@ import pytest
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the public instances are not in ../shared")
+
+
+def released_file(kind, suffix):
+    """What the release at commit c7f75fa stored or served."""
+    return SHARED / "released" / f"{kind}-c7f75fa.{suffix}"

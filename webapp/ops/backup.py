@@ -14,30 +14,28 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from django.contrib.auth.models import User
 from django.core.files import File
 from django.core.files.storage import default_storage
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 from django.db import connection
-from django.db.migrations.loader import MigrationLoader
 
 from webapp import database
+from webapp.ops import dumps
 from webapp.runs import storage
 from webapp.runs.models import SavedPipeline, StoredModel
 
 FORMAT = 1
 _MANIFEST, _ROWS, _FILES = "manifest.json", "rows.jsonl", "files/"
-_APPS = ("auth", "runs", "accounts")
-_REBUILT = ["auth.Permission", "runs.Digest", "runs.Worker"]
 
 
 def write(target: Path) -> None:
     """The app may go on running. The target appears only when it is complete, and only its owner can read it."""
     with TemporaryDirectory(dir=target.parent) as folder, NamedTemporaryFile(dir=folder, delete=False) as partial:
         with ZipFile(partial, "w", ZIP_DEFLATED) as archive:
-            manifest = {"format": FORMAT, "version": version("incumbent"), "schema": _schema()}
+            manifest = {"format": FORMAT, "version": version("incumbent"), "schema": dumps.current_schema()}
             archive.writestr(_MANIFEST, json.dumps(manifest))
             # Before the rows for models that are deleted meanwhile, and after them for those that are added.
             _add_new_files(archive)
             with _snapshot(), io.TextIOWrapper(archive.open(_ROWS, "w", force_zip64=True), "utf-8") as rows:
-                call_command("dumpdata", *_APPS, exclude=_REBUILT, format="jsonl", natural_foreign=True, stdout=rows)
+                dumps.dump(rows)
             _add_new_files(archive)
         partial.flush()
         os.fsync(partial.fileno())
@@ -47,7 +45,7 @@ def write(target: Path) -> None:
 def restore(source: Path) -> None:
     try:
         with ZipFile(source) as archive, TemporaryDirectory(prefix="incumbent-") as scratch:
-            _check(archive)
+            schema = _schema_of(archive)
             database.migrate()
             if any(table.objects.exists() for table in (StoredModel, SavedPipeline, User)):
                 raise CommandError("the database is not empty. Restore into a new one.")
@@ -57,22 +55,20 @@ def restore(source: Path) -> None:
                     default_storage.delete(name.removeprefix(_FILES))
                     with archive.open(name) as content:
                         default_storage.save(name.removeprefix(_FILES), File(content))
-            if archive.getinfo(_ROWS).file_size:
-                call_command("loaddata", archive.extract(_ROWS, scratch), verbosity=0)
+            dumps.load(Path(archive.extract(_ROWS, scratch)), schema)
     except BadZipFile as error:
         raise CommandError(f"{source} is not a whole backup: {error}") from error
 
 
-def _check(archive: ZipFile) -> None:
+def _schema_of(archive: ZipFile) -> list[str]:
     if not {_MANIFEST, _ROWS} <= set(archive.namelist()):
         raise BadZipFile("its manifest or its rows are missing")
     manifest = json.loads(archive.read(_MANIFEST))
-    if (manifest["format"], manifest["schema"]) != (FORMAT, _schema()):
-        raise CommandError(f"restore this backup with Incumbent {manifest['version']}, which made it, and then upgrade")
-
-
-def _schema() -> list[str]:
-    return sorted(f"{app}.{name}" for app, name in MigrationLoader(None).graph.leaf_nodes() if app in _APPS)
+    if manifest["format"] > FORMAT or not dumps.is_known(manifest["schema"]):
+        raise CommandError(
+            f"this backup was made by a newer Incumbent ({manifest['version']}) than this one. Upgrade to restore it."
+        )
+    return list(manifest["schema"])
 
 
 def _add_new_files(archive: ZipFile) -> None:

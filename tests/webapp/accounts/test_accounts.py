@@ -1,9 +1,9 @@
 import pytest
 
 from tests.live_app import manage
+from tests.releases.data_folders import releases, unpack
 from tests.webapp.accounts.team import ENVIRONMENT, PASSWORD, hosting
 from tests.webapp.processes import ENDLESS
-from tests.webapp.stored_data.make import releases, unpack
 
 
 def test_a_token_works_until_it_is_revoked_and_is_never_shown_or_stored_again(team):

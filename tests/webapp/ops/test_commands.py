@@ -2,20 +2,23 @@
 
 import json
 import os
+from collections import Counter
 from datetime import timedelta
 from io import StringIO
 from zipfile import ZipFile
 
 import pytest
+from django.apps import apps
 from django.contrib.auth.models import User
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from tests.releases.data_folders import BACKUPS, releases, unpack
 from tests.webapp.worker.queued import queued_run
 from webapp.accounts.models import Token
-from webapp.runs import storage
+from webapp.runs import solutions, storage
 from webapp.runs.models import Point, Run, StoredModel
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -74,13 +77,31 @@ def test_a_restored_backup_has_the_accounts_runs_values_and_files(tmp_path):
         assert file.read() == b"g3"
 
 
-def test_a_backup_that_is_cut_short_or_from_another_release_is_refused(tmp_path):
+@pytest.mark.parametrize("release", releases(), ids=lambda path: path.stem)
+def test_the_backup_of_each_release_is_restored_with_every_row(release, tmp_path):
+    run_command("restore", BACKUPS / release.name)
+    with ZipFile(BACKUPS / release.name) as archive:
+        stored = Counter(json.loads(row)["model"] for row in archive.open("rows.jsonl"))
+    assert {label: apps.get_model(label).objects.count() for label in stored} == stored
+
+    user = Token.objects.get(name="laptop").user
+    assert user.get_all_permissions() == {"accounts.view_token", "accounts.change_account"}
+    assert (user.username, user.account.slots) == ("alice", 2)
+    run = Run.objects.get(model__owner=user, shares__name="link")
+    answers = unpack(release, tmp_path / "answers")
+    solution = json.loads(solutions.file_content(run, "json", None))
+    assert solution["variables"] == answers[f"/runs/{run.id}/solution.json"]["variables"]
+    assert run.created.isoformat()[:23] == answers[f"/runs/{run.id}"]["created"][:23]
+
+
+def test_a_backup_that_is_cut_short_or_from_a_newer_release_is_refused(tmp_path):
     run_command("backup", whole := tmp_path / "whole.zip")
     (tmp_path / "cut.zip").write_bytes(whole.read_bytes()[:-30])
     with pytest.raises(CommandError, match="not a whole backup"):
         run_command("restore", tmp_path / "cut.zip")
-    with ZipFile(tmp_path / "other.zip", "w") as other:
-        other.writestr("manifest.json", json.dumps({"format": 1, "version": "9.0", "schema": ["runs.0099"]}))
-        other.writestr("rows.jsonl", "")
-    with pytest.raises(CommandError, match=r"with Incumbent 9\.0"):
-        run_command("restore", tmp_path / "other.zip")
+    for newer in ({"format": 1, "schema": ["runs.0099_later"]}, {"format": 2}):
+        with ZipFile(tmp_path / "newer.zip", "w") as archive:
+            archive.writestr("manifest.json", json.dumps({"version": "9.0"} | newer))
+            archive.writestr("rows.jsonl", "")
+        with pytest.raises(CommandError, match=r"a newer Incumbent \(9\.0\)"):
+            run_command("restore", tmp_path / "newer.zip")

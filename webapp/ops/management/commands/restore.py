@@ -7,7 +7,7 @@ from webapp.ops import backup
 
 
 class Command(BaseCommand):
-    help = "Fills an empty database and storage from a file that `backup` wrote."
+    help = "Fills an empty database and storage from a file that `backup` wrote, in this or an earlier release."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path)

@@ -1,8 +1,8 @@
-"""Has this release make a data folder, and keeps it with the answers that it gave. Run it once for each release:
+"""Has this release make a data folder and a backup, and keeps them with its answers. Run it once for each release:
 
-    .venv/bin/python -m tests.webapp.stored_data.make
+    .venv/bin/python -m tests.releases.data_folders
 
-Never make an old release's file again: the tests open every one of them with the current code.
+Never make an old release's files again: the tests open every one of them with the current code.
 """
 
 import json
@@ -14,9 +14,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tests import web_models as models
-from tests.live_app import serving
+from tests.live_app import manage, serving
 
 FOLDER = Path(__file__).parent
+BACKUPS = FOLDER / "backups"
+_ADD_ACCOUNT = """
+user = User.objects.create(username="alice")
+user.user_permissions.add(Permission.objects.get(codename="view_token"))
+user.groups.create(name="helpers").permissions.add(Permission.objects.get(codename="change_account"))
+Account.objects.create(user=user, slots=2)
+Token.issue(user=user, name="laptop")
+Share.issue(run=Run.objects.get(name="solved"), name="link")
+"""
 
 
 def releases():
@@ -49,6 +58,15 @@ def use(app, folder):
     return answers
 
 
+def back_up(release):
+    """The release's data folder, with everything given to a user."""
+    with TemporaryDirectory() as name:
+        unpack(release, data_dir := Path(name))
+        manage(data_dir, "shell", "-c", _ADD_ACCOUNT)
+        manage(data_dir, "adopt", "alice")
+        manage(data_dir, "backup", BACKUPS / release.name)
+
+
 def main():
     with TemporaryDirectory() as name:
         data_dir = Path(name, "data")
@@ -58,7 +76,7 @@ def main():
             # Rows that were deleted, which name this machine, would otherwise stay in the file.
             database.execute("VACUUM")
         (data_dir / "answers.json").write_text(json.dumps(answers, indent=1))
-        print(shutil.make_archive(str(FOLDER / version("incumbent")), "zip", data_dir))
+        back_up(Path(shutil.make_archive(str(FOLDER / version("incumbent")), "zip", data_dir)))
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@ import pytest
 
 from tests import web_models
 from tests.live_app import serving
+from tests.releases.data_folders import releases, unpack
 from tests.webapp.processes import await_progress
-from tests.webapp.stored_data.make import releases, unpack
 
 
 def as_far_as(answer, earlier):
