@@ -8,7 +8,7 @@ from pyomo.core.expr import logical_expr as logical
 from pyomo.core.expr.relational_expr import RelationalExpression
 from pyomo.core.expr.visitor import StreamBasedExpressionVisitor
 
-from solvers.formats.pyomo.variables import name_of
+from solvers.formats.pyomo.variables import fixed_truth, name_of
 from solvers.model.errors import InputError
 
 
@@ -69,7 +69,9 @@ class Logic:
             return True, None
         if not node.is_logical_type():
             return False, node
-        return False, self.binary(node) if node.is_variable_type() else bool(pyo.value(node))
+        if not node.is_variable_type():
+            return False, int(bool(pyo.value(node)))
+        return False, int(fixed_truth(node)) if node.fixed else self.binary(node)
 
 
 def _leave(node: Any, operands: list[Any]) -> Any:
@@ -79,7 +81,8 @@ def _leave(node: Any, operands: list[Any]) -> Any:
         return operands[0]
     if isinstance(node, logical.BooleanExpression):
         raise InputError(f"the logical operator {node.getname()!r} is not supported")
-    return node.create_node_with_local_data(tuple(operands))
+    # Pyomo's writer takes False for an invalid number, and that for true.
+    return node.create_node_with_local_data(tuple(int(each) if isinstance(each, bool) else each for each in operands))
 
 
 def _is_relation(value: Any) -> bool:

@@ -15,7 +15,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from pyomo.mpec import Complementarity
 
 from solvers.formats.pyomo.logic import Logic
-from solvers.formats.pyomo.variables import components, name_of
+from solvers.formats.pyomo.variables import components, fixed_truth, linked_booleans, name_of
 from solvers.model.errors import InputError
 
 PYOMO_ERRORS = (ValueError, TypeError, KeyError, ArithmeticError, RuntimeError, AttributeError, PyomoException)
@@ -29,7 +29,7 @@ class Row(NamedTuple):
 
 
 def rows_of(model: Any, logic: Logic) -> Iterator[Row]:
-    """The model's active constraints, then those of its disjuncts, outer ones first."""
+    """The model's active constraints, then those of its disjuncts, outer ones first, then its fixed Booleans."""
     scopes: list[tuple[Any, Any]] = [(model, None)]
     for block, switch in scopes:
         for row in _own_rows(block, logic):
@@ -40,6 +40,15 @@ def rows_of(model: Any, logic: Logic) -> Iterator[Row]:
             scopes.append((disjunct, disjunct.binary_indicator_var))
             if switch is not None:
                 yield Row(name_of(disjunct), None, disjunct.binary_indicator_var - switch, 0)
+    yield from _fixed_booleans(model)
+
+
+def _fixed_booleans(model: Any) -> Iterator[Row]:
+    """Each holds its binary to its value. If that is fixed the other way, the row is false and names the Boolean."""
+    for boolean, binary in linked_booleans(model):
+        if boolean.fixed and not (binary.fixed and binary.value == boolean.value):
+            value = int(fixed_truth(boolean))
+            yield Row(name_of(boolean), value, binary, value)
 
 
 def _active(block: Any, ctype: Any) -> list[Any]:
@@ -78,7 +87,10 @@ def _own_rows(block: Any, logic: Logic) -> Iterator[Row]:
 
 def _from_relation(name: str, relation: Any) -> Row:
     if isinstance(relation, bool):
-        return Row(name, 1, int(relation), None)
+        # Pyomo refuses a constraint on plain numbers.
+        truth = pyo.Param(initialize=int(relation), mutable=True)
+        truth.construct()
+        return Row(name, 1, truth, None)
     constraint = pyo.Constraint(expr=relation)
     constraint.construct()
     return Row(name, *constraint.to_bounded_expression(True))

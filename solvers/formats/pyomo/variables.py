@@ -25,6 +25,18 @@ def plain_booleans(model: Any) -> list[Any]:
     return [boolean for boolean in components(model, pyo.BooleanVar) if boolean.get_associated_binary() is None]
 
 
+def linked_booleans(model: Any) -> list[tuple[Any, Any]]:
+    """The other Boolean variables, each with its binary. Pyomo keeps only a disjunct's pair in step."""
+    pairs = {id(each): (each, each.get_associated_binary()) for each in components(model, pyo.BooleanVar)}
+    return [(boolean, binary) for boolean, binary in pairs.values() if binary is not None]
+
+
+def fixed_truth(boolean: Any) -> bool:
+    if boolean.value is None:
+        raise InputError(f"the variable {name_of(boolean)} is fixed but has no value")
+    return bool(boolean.value)
+
+
 def load_values(model: Any, values: Mapping[str, float]) -> None:
     """Set the model's variables by name: all of them or, if a name is unknown, none. Fixed ones keep their values."""
     booleans = components(model, pyo.BooleanVar)
@@ -33,14 +45,15 @@ def load_values(model: Any, values: Mapping[str, float]) -> None:
         raise InputError("there is no solution to load")
     if unknown := [name for name in values if name not in known]:
         raise InputError(f"the model has no variable named {unknown[0]!r}")
-    for name, value in values.items():
+    linked = [(boolean, binary) for boolean, binary in linked_booleans(model) if name_of(binary) in values]
+    decided = {name_of(binary): int(each.value) for each, binary in linked if each.fixed and each.value is not None}
+    for name, value in {**values, **decided}.items():
         if not (variable := known[name]).fixed:
             if variable.is_logical_type():
                 variable.set_value(value > 0.5)
             else:
                 # Pyomo warns of a value that is outside a bound by as little as a rounding error.
                 variable.set_value(value, skip_validation=True)
-    for boolean in booleans:
-        binary = boolean.get_associated_binary()
-        if binary is not None and not boolean.fixed and name_of(binary) in values:
+    for boolean, binary in linked:
+        if not boolean.fixed and binary.value is not None:
             boolean.set_value(binary.value > 0.5)

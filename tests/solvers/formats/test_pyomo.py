@@ -2,6 +2,7 @@ import io
 import itertools
 import math
 import random
+import re
 
 import numpy as np
 import pyomo.environ as pyo
@@ -177,6 +178,124 @@ def test_a_logical_constraint_has_pyomos_truth_table(convert, proposition):
         named = {f"y[{j}]": value for j, value in enumerate(values)}
         load_values(m, named)
         assert feasible(problem, named) == bool(pyo.value(m.rule.expr))
+
+
+@pytest.mark.parametrize("truth", [False, True])
+def test_a_logical_constraint_may_be_constant(convert, truth):
+    m = pyo.ConcreteModel()
+    m.x, m.y = pyo.Var(), pyo.BooleanVar()
+    m.y.fix(truth)
+    m.rule = pyo.LogicalConstraint(expr=m.y & True)
+    m.goal = pyo.Objective(expr=m.x + pyo.Expr_if(m.y, 5, 1) + pyo.Expr_if(m.y | False, 50, 10))
+    verdict = verdict_at(convert(m), {"x": 0, "y": truth})
+    assert (verdict.feasible, verdict.objective) == (truth, 55 if truth else 11)
+
+
+def linked_pair():
+    m = pyo.ConcreteModel()
+    m.build, m.built = pyo.Var([1, 2], domain=pyo.Binary), pyo.BooleanVar([1, 2])
+    for k in (1, 2):
+        m.built[k].associate_binary_var(m.build[k])
+    m.cost = pyo.Objective(expr=m.build[1] + m.build[2])
+    return m
+
+
+def solutions(problem, *names):
+    """The values of these binaries in each solution of a problem that has only binaries."""
+    points = [dict(zip(problem.variable_names, x, strict=True)) for x in itertools.product((0, 1), repeat=problem.n)]
+    return {tuple(point[name] for name in names) for point in points if feasible(problem, point)}
+
+
+@pytest.mark.parametrize("binary", [None, 0, 1])
+@pytest.mark.parametrize("truth", [False, True])
+@pytest.mark.parametrize(
+    "proposition",
+    [
+        None,
+        lambda a, b: a,
+        lambda a, b: ~a,
+        lambda a, b: a.implies(b),
+        lambda a, b: a.xor(b),
+        lambda a, b: pyo.lor(b, pyo.count_if(a) == 1),
+    ],
+)
+def test_a_fixed_boolean_fixes_its_binary(convert, proposition, truth, binary):
+    m = linked_pair()
+    m.built[1].fix(truth)
+    if binary is not None:
+        m.build[1].fix(binary)
+    if proposition:
+        m.rule = pyo.LogicalConstraint(expr=proposition(m.built[1], m.built[2]))
+    before, after = io.StringIO(), io.StringIO()
+    m.pprint(before)
+    found = solutions(convert(m), "build[1]", "build[2]")
+    m.pprint(after)
+    assert before.getvalue() == after.getvalue()
+
+    def allowed(second):
+        m.built[2].set_value(bool(second))
+        return binary in (None, truth) and (not proposition or pyo.value(m.rule.expr))
+
+    assert found == {(truth, second) for second in (0, 1) if allowed(second)}
+
+
+@pytest.mark.parametrize("truth", [False, True])
+def test_a_fixed_boolean_is_reported_at_its_value_though_nothing_else_uses_it(convert, truth):
+    m = linked_pair()
+    m.cost.expr = m.build[2]
+    m.plain = pyo.BooleanVar()
+    m.plain.fix(truth)
+    m.built[1].fix(truth)
+    assert solutions(convert(m), "build[1]", "plain") == {(truth, truth)}
+
+
+@pytest.mark.parametrize("truth", [False, True])
+def test_a_fixed_boolean_is_a_constant_in_algebra_and_outside_the_block_that_is_solved(convert, truth):
+    m = linked_pair()
+    m.built[1].fix(truth)
+    m.part = pyo.Block()
+    m.part.rule = pyo.LogicalConstraint(expr=m.built[1].equivalent_to(m.built[2]))
+    m.part.goal = pyo.Objective(expr=pyo.Expr_if(m.built[1], 5, 1) + pyo.count_if(m.built[1], m.built[2]))
+    problem = convert(m.part)
+    assert solutions(problem, "build[2]") == {(truth,)}
+    assert verdict_at(problem, {"build[2]": truth}).objective == (7 if truth else 1)
+
+
+@pytest.mark.parametrize("truth", [False, True])
+@pytest.mark.parametrize("way", ["fix", "fix the binary", "set the flag", "associate"])
+def test_a_fixed_indicator_decides_its_disjunct(convert, way, truth):
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(domain=pyo.Binary)
+    m.side = Disjunction(expr=[[m.x == 1], [m.x == 0]])
+    first = m.side.disjuncts[0]
+    if way == "fix":
+        first.indicator_var.fix(truth)
+    elif way == "fix the binary":
+        first.binary_indicator_var.fix(int(truth))
+    elif way == "set the flag":
+        first.indicator_var.value, first.indicator_var.fixed = truth, True
+    else:
+        m.chosen = pyo.BooleanVar()
+        m.chosen.associate_binary_var(first.binary_indicator_var)
+        m.chosen.fix(truth)
+    assert solutions(convert(m), "x", first.binary_indicator_var.name) == {(truth, truth)}
+
+
+@pytest.mark.parametrize("name", ["built[1]", "plain"])
+def test_a_boolean_that_is_fixed_without_a_value_is_refused(convert, name):
+    m = linked_pair()
+    m.plain = pyo.BooleanVar()
+    m.rule = pyo.LogicalConstraint(expr=m.plain | m.built[2])
+    m.find_component(name).fix()
+    with pytest.raises(InputError, match=re.escape(f"{name} is fixed but has no value")):
+        convert(m)
+
+
+def test_loading_keeps_each_boolean_and_its_binary_in_step():
+    m = linked_pair()
+    m.built[1].fix(True)
+    load_values(m, {"build[1]": 0, "build[2]": 1})
+    assert [(m.built[k].value, m.build[k].value) for k in (1, 2)] == [(True, 1), (True, 1)]
 
 
 def test_a_boolean_variable_may_be_a_condition_in_the_objective(convert):
