@@ -63,6 +63,9 @@ class FilterSqpEngine:
         self._derivatives = derivatives
 
     def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
+        if not (nlp.lower < nlp.upper).any():
+            # Uno fails without a variable, and Ipopt says whether the rows hold.
+            return CasadiIpoptEngine(self._derivatives).solve(nlp, start, effort)
         options = {
             "preset": "filtersqp",
             "logger": "SILENT",

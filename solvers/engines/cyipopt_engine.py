@@ -39,15 +39,19 @@ class _Callbacks:
     def __init__(self, derivatives: Derivatives, nlp: Nlp, start: Floats) -> None:
         self._derivatives, self._nlp = derivatives, nlp
         self.x = np.clip(start, nlp.lower, nlp.upper)
-        self.free = np.flatnonzero(nlp.lower < nlp.upper)
+        movable = nlp.lower < nlp.upper
+        # cyipopt needs a variable. Given only a fixed one, Ipopt says whether the rows hold.
+        self.free = np.flatnonzero(movable) if movable.any() else np.array([0])
         column, row = _positions(self.free, len(start)), _positions(nlp.nonlinear, len(derivatives.rows))
 
         pattern, linear = derivatives.jacobian_pattern.tocoo(), nlp.linear.matrix[:, self.free].tocoo()
         self._jacobian_entries = kept = np.flatnonzero((row[pattern.row] >= 0) & (column[pattern.col] >= 0))
-        self._linear_entries = linear.data
+        # Ipopt refuses rows without any entry, as of x / x, so those get a zero.
+        padding = np.zeros(int(len(nlp.nonlinear) + len(nlp.linear) > 0 and len(kept) + linear.nnz == 0), dtype=int)
+        self._constant_entries = np.concatenate([linear.data, padding])
         self._jacobian_structure = (
-            np.concatenate([row[pattern.row[kept]], linear.row + len(nlp.nonlinear)]),
-            np.concatenate([column[pattern.col[kept]], linear.col]),
+            np.concatenate([row[pattern.row[kept]], linear.row + len(nlp.nonlinear), padding]),
+            np.concatenate([column[pattern.col[kept]], linear.col, padding]),
         )
 
         pattern = derivatives.hessian_pattern.tocoo()
@@ -81,7 +85,7 @@ class _Callbacks:
 
     def jacobian(self, free_values: Floats) -> Floats:
         entries = self._derivatives.slopes(self.whole(free_values))[1]
-        return np.concatenate([entries[self._jacobian_entries], self._linear_entries])
+        return np.concatenate([entries[self._jacobian_entries], self._constant_entries])
 
     def jacobianstructure(self) -> tuple[Indices, Indices]:
         return self._jacobian_structure
