@@ -12,6 +12,7 @@ from pathlib import Path
 
 import httpx
 
+INCUMBENT = [sys.executable, "-m", "webapp"]
 PATIENCE = 120
 """Seconds. Generous, because the first run on a machine compiles code and the machine may be busy."""
 
@@ -74,7 +75,7 @@ class App(httpx.Client):
 
 
 def command(name, data_dir, *arguments):
-    return [sys.executable, "-m", "webapp", name, f"--data-dir={data_dir}", *map(str, arguments)]
+    return [*INCUMBENT, name, f"--data-dir={data_dir}", *map(str, arguments)]
 
 
 def isolated(environment):
@@ -83,10 +84,14 @@ def isolated(environment):
     return {name: value for name, value in os.environ.items() if not foreign.match(name)} | (environment or {})
 
 
-def incumbent(name, data_dir, *arguments, environment=None):
+def run_incumbent(*arguments, environment=None):
     """Runs a command to its end."""
-    line = command(name, data_dir, *arguments)
+    line = [*INCUMBENT, *map(str, arguments)]
     return subprocess.run(line, env=isolated(environment), capture_output=True, text=True, timeout=PATIENCE)
+
+
+def incumbent(name, data_dir, *arguments, environment=None):
+    return run_incumbent(name, f"--data-dir={data_dir}", *arguments, environment=environment)
 
 
 def manage(data_dir, *arguments, environment=None):

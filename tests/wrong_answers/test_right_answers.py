@@ -1,0 +1,49 @@
+"""Models that invite a false solution or a false proof get their right answers, however they are submitted."""
+
+import csv
+import json
+import shlex
+from pathlib import Path
+
+import pytest
+
+from tests.live_app import run_incumbent
+
+MODELS = Path(__file__).parent / "models"
+CASES = list(csv.DictReader((MODELS / "expected.tsv").read_text().splitlines(), delimiter="\t"))
+TIME_LIMIT = 60
+
+every_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"])
+
+
+def files_of(case):
+    return [MODELS / name for name in case["files"].split()]
+
+
+def assert_right(case, solution):
+    """To within the gap at which a solution is called optimal."""
+    optimum = pytest.approx(float(case["objective"]), rel=1e-4, abs=1e-6)
+    assert (solution["status"], solution["objective"]) == (case["status"], optimum)
+    assert solution["bound"] == pytest.approx(solution["objective"], rel=1e-4, abs=1e-6)
+
+
+def test_every_model_has_its_answer():
+    assert sorted(file for case in CASES for file in files_of(case)) == sorted(MODELS.glob("*.py"))
+
+
+@every_case
+def test_on_the_command_line(case, tmp_path):
+    options = [*shlex.split(case["options"]), "--time-limit", TIME_LIMIT, "--out", tmp_path]
+    done = run_incumbent("solve", *files_of(case), *options)
+    assert done.returncode == 0, done.stderr
+    assert_right(case, json.loads((tmp_path / "solution.json").read_text()))
+
+
+@every_case
+def test_uploaded(case, app):
+    words = shlex.split(case["options"])
+    form = {flag.removeprefix("--"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
+    run = app.ended(app.start(*files_of(case), time_limit=TIME_LIMIT, **form))
+    assert (run["state"], run["error"]) == ("finished", None)
+    assert_right(case, run)
+    assert_right(case, app.json(f"/runs/{run['id']}/solution.json"))
