@@ -1,10 +1,10 @@
 """What a run claims, and which of its claims are false."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
-from benchmarks.differential.evaluator import UndecidableError, evaluate
+from benchmarks.differential.evaluator import UndecidableError, UndefinedError, evaluate
 from benchmarks.differential.expressions import split_linear
 from benchmarks.differential.feasibility import violations
 from benchmarks.differential.model import Model, Point
@@ -73,7 +73,7 @@ def _false_solutions(model: Model, claims: Claims) -> Iterator[Fault]:
 def _false_proofs(model: Model, claims: Claims, witnesses: Sequence[Point]) -> Iterator[Fault]:
     if claims.status == "unbounded" and is_bounded(model):
         yield Fault("false unbounded", "It ends unbounded, but interval arithmetic bounds the objective.")
-    own_rounding = _rounding(model, claims.solutions[-1].x) if claims.solutions else 0.0
+    own_rounding = sum(_rounding(model, each.x) for each in claims.solutions[-1:] if all(map(math.isfinite, each.x)))
     for x in witnesses:
         value, rounding = float(evaluate(model.objective, x).value), _rounding(model, x) + own_rounding
         refutation = f"but a feasible point has the objective {value!r}."
@@ -96,11 +96,9 @@ def _beats(model: Model, value: float, claimed: float | None, rounding: float, *
 
 def _rounding(model: Model, x: Point) -> float:
     """What rounding may do to the objective at a point. The terms of an objective variable are those of its row."""
-    if next(violations(model, x), None):
-        return 0.0
     try:
         at = evaluate(model.objective, x)
-        error = at.error + float(abs(at.value) * Fraction(1, 2**51))
+        error = at.error + 2 * math.ulp(at.size)
         costs, rest = split_linear(model.objective)
         if len(costs) == 1 and not rest.variables:
             [(j, cost)] = costs.items()
@@ -109,6 +107,6 @@ def _rounding(model: Model, x: Point) -> float:
                     body = evaluate(row.body, x)
                     tight = min(abs(body.value - side) for side in (row.lower, row.upper)) <= _ROUNDINGS * body.error
                     error += tight * abs(cost / coefficient) * body.error
-    except UndecidableError:
+    except (UndefinedError, UndecidableError):
         return 0.0
     return _ROUNDINGS * error

@@ -16,7 +16,7 @@ _NEARBY = 1e-14
 
 def violations(model: Model, x: Point) -> Iterator[str]:
     """Each way in which a point breaks the rule for a solution, by more than rounding in doubles explains."""
-    if len(x) != len(model.variables) or not all(map(math.isfinite, x)):
+    if not all(map(math.isfinite, x)):
         yield "it lacks a finite value for a variable"
         return
     yield from (f"x{j} is not an integer" for j, each in enumerate(model.variables) if each.integer and x[j] % 1)
@@ -89,7 +89,7 @@ def _holds(model: Model, row: Row, x: Point, spare: set[int]) -> bool:
     if row.lower != row.upper or abs(body.value - Fraction(row.lower)) > body.error:
         return False
     if all(model.variables[j].integer for j in row.body.variables):
-        return float(body.value) == row.lower
+        return float(body.value) == row.lower != 0
     for j in sorted(row.body.variables & spare, reverse=True):
         ends = [model.variables[j].nearest(x[j] * (1 + step)) for step in (-_NEARBY, _NEARBY)]
         low, high = sorted(evaluate(row.body, (*x[:j], end, *x[j + 1 :])).value for end in ends)

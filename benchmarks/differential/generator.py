@@ -16,6 +16,8 @@ from benchmarks.differential.variables import WILD_KINDS, draw_variable
 FEATURES = ("coefficients", "big-m", "underflow", "overflow", "poles", "cancellation", *WILD_KINDS)
 _GRID = 256
 """The side of a big-M row is a multiple of 1 / this, so that M can be added to it exactly."""
+_TINY = 1e-200
+"""A side nearer to zero might underflow in other units."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ def _enclosing(body: Expression, x: Point) -> tuple[float, float]:
 
 
 def _rounded_up(value: Fraction) -> float:
+    if 0 < abs(value) < _TINY:
+        return _TINY if value > 0 else 0.0
     return float(value) if float(value) >= value else math.nextafter(float(value), math.inf)
 
 
