@@ -36,7 +36,9 @@ class Params:
     nlp_calls: int = parameter(10, "The most NLPs to solve in the tree once there is a solution.", low=0)
     alpha: float = parameter(0.25, "The weight of the LP's value, against the midpoint, in a split.", low=0, high=0.9)
     ways: int = parameter(2, "The most parts into which a node is split.", low=2, high=4)
-    delta: float = parameter(0.3, "The least share of the range for a third or fourth part.", low=0, high=1)
+    delta: float = parameter(
+        0.1, "The least share of the range for a third or fourth part. Four parts need less than 0.21.", low=0, high=1
+    )
     delta1: float = parameter(0.07, "The margin on a solution's near side, as a share of the range.", low=1e-3, high=1)
     delta2: float = parameter(0.13, "The margin on a solution's far side, as a share of the range.", low=1e-3, high=1)
     guide_integers: bool = parameter(False, "Guide the branches on integers too, instead of rounding.")
@@ -73,7 +75,7 @@ class _GuidedDive:
 
     def _needs_nlp(self, visit: Visit) -> bool:
         """Section 2: always down to v1, and down to v2 only if no solution could direct the dive."""
-        if self._calls >= self._params.nlp_calls or visit.depth > self._v2:
+        if (self._search.incumbent and self._calls >= self._params.nlp_calls) or visit.depth > self._v2:
             return False
         return (
             self._params.rule != "7" or visit.depth <= self._v1 or _first_in_range(self._pool(), visit.branch) is None

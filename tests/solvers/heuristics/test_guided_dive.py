@@ -92,3 +92,17 @@ def test_between_v1_and_v2_an_nlp_is_solved_only_for_want_of_a_guide(rule, depth
     box = Box(search.domain.lower, search.domain.upper, z=np.full(search.problem.graph.size, 0.5))
     visit = Visit(box, depth, Branch(0, lower, 3.0, 2.5, integral=False), None)
     assert (_GuidedDive(search, Params(rule=rule))(visit, budget).bequest is not None) == solves
+
+
+def test_the_default_delta_allows_four_parts():
+    assert [len(guided_partition(RANGE, 40.0, 70.0, Params(ways=ways))) for ways in (2, 3, 4)] == [2, 3, 4]
+
+
+@pytest.mark.parametrize("has_solution", [False, True])
+def test_the_limit_on_nlps_holds_only_once_there_is_a_solution(has_solution):
+    search, budget = search_of(six_hump_camel())
+    if has_solution:
+        search.submit(np.array([1.0, 0.0]))
+    box = Box(search.domain.lower, search.domain.upper, z=np.full(search.problem.graph.size, 0.5))
+    visit = Visit(box, 1, Branch(0, -3.0, 3.0, 2.5, integral=False), None)
+    assert (_GuidedDive(search, Params(nlp_calls=0))(visit, budget).bequest is None) == has_solution
