@@ -3,14 +3,17 @@
 A local solver's values bound nothing on a nonconvex problem, so an exhausted tree is not reported as a proof.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
+from solvers.search.local import LocalPoint, solve_nlp
 from solvers.search.nlp_tree import TreeRules, branch_and_bound
 from solvers.search.parameters import parameter
 from solvers.search.region import everywhere
 from solvers.search.root_nlp import relaxed_optimum
+from solvers.search.starts import random_point
 from solvers.search.state import Search
 
 
@@ -21,9 +24,16 @@ class Params:
 
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
-    for _ in range(1 + params.restarts):
-        root = relaxed_optimum(search, budget)
+    for root in _roots(search, budget, params.restarts):
         yield
         if root.feasible:
             yield from branch_and_bound(search, everywhere(search), root, budget, TreeRules(nodes=params.nodes))
             return
+
+
+def _roots(search: Search, budget: Budget, restarts: int) -> Iterator[LocalPoint]:
+    """The shared solve of the relaxation, its second try from the incumbent or where it ended, then random starts."""
+    for _ in range(2):
+        yield relaxed_optimum(search, budget)
+    for _ in range(restarts):
+        yield solve_nlp(search, everywhere(search), random_point(search), budget)

@@ -29,8 +29,8 @@ class _Node:
 @dataclass(frozen=True, kw_only=True)
 class TreeRules:
     nodes: int
-    improvement: float = 0.0
-    """A node is pruned unless its relaxation beats the incumbent by this much."""
+    improvement: float | None = None
+    """A node is pruned unless its relaxation beats the incumbent by this much. None means the search's cutoff."""
     integrality: float = INTEGRALITY
     first_improvement: bool = False
     """Stop at the first solution that is better than the incumbent."""
@@ -68,7 +68,7 @@ def _round_root(search: Search, region: Region, x: Floats, budget: Budget) -> St
 def _explore(search: Search, region: Region, root: LocalPoint, budget: Budget, rules: TreeRules) -> Steps:
     stack = [_Node(region, root, 0)]
     for _ in range(rules.nodes):
-        cutoff = min(search.cutoff, search.objective - rules.improvement)
+        cutoff = search.cutoff if rules.improvement is None else search.objective - rules.improvement
         stack = [node for node in stack if not node.parent.feasible or node.parent.objective < cutoff]
         if not stack or budget.exhausted:
             return

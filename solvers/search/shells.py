@@ -32,8 +32,7 @@ class Shells:
 
     def hyperrectangle(self, k: int) -> tuple[Floats, Floats]:
         """H_k(x*)"""
-        low = self._rounded(self.centre - k / self.kmax * (self.centre - self.lower))
-        high = self._rounded(self.centre + k / self.kmax * (self.upper - self.centre))
+        low, high = map(self._rounded, self._scaled_box(k))
         return np.where(self.binary, 0.0, low), np.where(self.binary, 1.0, high)
 
     def local_branching(self, k: int) -> Rows:
@@ -45,12 +44,17 @@ class Shells:
         """Algorithm 1: a point of N_k(x*), the shell between H_(k-1) and H_k. N_0 is x* itself."""
         if k == 0:
             return self.centre
-        low, high = self.hyperrectangle(k)
+        # Binaries are scaled like the others here, so that they keep their values up to k = kmax / 2.
+        low, high = np.where(self.binary, self._scaled_box(k), self.hyperrectangle(k))
         direction = rng.uniform(-1.0, 1.0, len(self.centre))
         # x* is not the middle of H_k, so each side has its own scale, and one of length 0 cannot leave H_(k-1).
         reach = np.where(direction < 0, self.centre - low, high - self.centre)
         direction /= np.abs(direction[(reach > 0) & ~self.binary]).max(initial=0.0) or 1.0
         return self._rounded(self.centre + rng.uniform((k - 1) / k, 1.0) * direction.clip(-1.0, 1.0) * reach)
+
+    def _scaled_box(self, k: int) -> tuple[Floats, Floats]:
+        share = k / self.kmax
+        return self.centre - share * (self.centre - self.lower), self.centre + share * (self.upper - self.centre)
 
     def _rounded(self, x: Floats) -> Floats:
         return np.where(self.integer, np.floor(x + 0.5), x)

@@ -1,7 +1,10 @@
+from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
+from solvers.heuristics import nlp_branch_and_bound
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Dive, Incumbent, Vns
@@ -86,3 +89,27 @@ def test_an_exhausted_tree_proves_no_more_than_the_root_bound():
 
 def test_the_node_limit_ends_the_tree():
     assert run(plants(), "nlp-branch-and-bound", nlp_branch_and_bound__nodes=1).end.status == "no_solution"
+
+
+@pytest.mark.parametrize(("needed", "improves"), [(1e-5, True), (20.0, False)])
+def test_the_needed_improvement_is_absolute_however_large_the_objective(needed, improves):
+    problem = replace(plants(), offset=1e7)
+    result = run(
+        problem, "recipe", start=ALL_OPEN, recipe__kmax=1, recipe__obj_improvement=needed, root_bound__rounds=0
+    )
+    assert (result.end.objective < 1e7 + 56) == improves
+
+
+def test_every_restart_of_an_infeasible_root_is_from_a_random_point(monkeypatch):
+    drawn = []
+
+    def random_point(search):
+        drawn.append(search.rng.uniform(0, 20, 1))
+        return drawn[-1]
+
+    builder = ProblemBuilder()
+    x = builder.add_variable(0, 20)
+    builder.add_row(builder.apply(Op.SIN, x) + builder.apply(Op.COS, x), lower=1.5)
+    monkeypatch.setattr(nlp_branch_and_bound, "random_point", random_point)
+    finish(nlp_branch_and_bound.run(*search_of(builder.build(x)), nlp_branch_and_bound.Params(restarts=4)))
+    assert len(np.unique(drawn)) == 4

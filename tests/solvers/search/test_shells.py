@@ -40,3 +40,9 @@ def test_samples_lie_between_two_hyperrectangles(k):
         x = shells.sample(k, rng)
         assert ((low <= x) & (x <= high)).all()
         assert ((x < inner_low) | (x > inner_high)).any()
+
+
+def test_a_sample_flips_binaries_only_beyond_half_of_kmax():
+    rng = np.random.default_rng(0)
+    flips = [any((SHELLS.sample(k, rng) != SHELLS.centre)[2:].any() for _ in range(100)) for k in (1, 2, 3, 4)]
+    assert flips == [False, False, True, True]
