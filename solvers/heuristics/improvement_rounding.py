@@ -34,7 +34,7 @@ def _improve(search: Search, incumbent: Floats, budget: Budget, params: Params) 
     neighbourhood = integer_neighbourhood(everywhere(search), box, incumbent, params.k)
     target = solve_nlp(search, neighbourhood, incumbent, budget.share(0.3)).x
     yield
-    rounding = Rounding(search, neighbourhood, NoGoods(box, search.rng), params, improving=params.cutoff)
+    rounding = Rounding(search, neighbourhood, NoGoods(box, search.rng), params)
     for _ in range(params.max_iter):
         rounded = yield from rounding.nearest(target, budget)
         if rounded is None or complete(search, rounded, budget.share(0.5)).improved:

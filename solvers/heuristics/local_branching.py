@@ -36,7 +36,7 @@ def _improve(search: Search, box: IntegerBox, incumbent: Floats, budget: Budget,
     neighbourhood = binary_neighbourhood(everywhere(search), box, incumbent, params.k)
     target = solve_nlp(search, neighbourhood, incumbent, budget.share(0.3)).x
     yield
-    rounding = Rounding(search, neighbourhood, ReverseLocalBranching(box), params, improving=params.cutoff)
+    rounding = Rounding(search, neighbourhood, ReverseLocalBranching(box), params)
     rounding.cut_off(search.problem.graph.evaluate(incumbent))
     for _ in range(params.max_iter):
         rounded = yield from rounding.nearest(target, budget)

@@ -25,6 +25,8 @@ ENGINES: dict[str, Callable[[Derivatives], NlpEngine]] = {
 }
 FASTEST = "fastest"
 
+_WITH_BARRIER_FLOOR = ("casadi-ipopt", "cyipopt")
+"""The engines that can stop at a given barrier parameter. The first stands in for the others where one is asked for."""
 _TRIAL_SHARE = 0.03
 """The part of the NLP time that goes to each engine that is not the fastest, in case it has become so."""
 _SQP_SIZE = 400
@@ -51,7 +53,8 @@ class Engines:
 
     def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
         if self._wanted != FASTEST:
-            return self._engines[self._wanted].solve(nlp, start, effort)
+            is_able = not effort.barrier or self._wanted in _WITH_BARRIER_FLOOR
+            return self._engines[self._wanted if is_able else _WITH_BARRIER_FLOOR[0]].solve(nlp, start, effort)
         deadline = time.monotonic() + effort.seconds
         for name, seconds in self._attempts(nlp, effort):
             result = self._timed(name, nlp, start, replace(effort, seconds=min(seconds, deadline - time.monotonic())))
@@ -65,7 +68,8 @@ class Engines:
     def _attempts(self, nlp: Nlp, effort: Effort) -> list[tuple[str, float]]:
         """The engine to try and the one to fall back on, each with its time limit."""
         size = np.count_nonzero(nlp.lower < nlp.upper) + len(nlp.nonlinear) + len(nlp.linear)
-        names = ["casadi-ipopt"] if effort.barrier else [n for n in ENGINES if n != "filtersqp" or size <= _SQP_SIZE]
+        suited = [name for name in ENGINES if name != "filtersqp" or size <= _SQP_SIZE]
+        names = [_WITH_BARRIER_FLOOR[0]] if effort.barrier else suited
         records = {name: self._record(name, nlp, effort) for name in names}
         best, *others = sorted(names, key=lambda name: records[name].cost)
         total = sum(record.seconds for record in records.values())

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from solvers.engines.cyipopt_engine import CyipoptEngine
 from solvers.engines.nlp import Effort, Nlp, Objective
 from solvers.model.arrays import Floats
 from solvers.model.derivatives import Derivatives
@@ -14,6 +13,7 @@ from solvers.model.operators import Op
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
 from solvers.search.clock import Budget
+from solvers.search.engine_choice import ENGINES, FASTEST
 from solvers.search.state import Search
 
 _AMPLE = 100.0
@@ -25,7 +25,7 @@ class MaxSlack:
 
     def __init__(self, search: Search) -> None:
         problem = _max_slack_problem(search.problem)
-        self._engine = CyipoptEngine(Derivatives(problem))
+        self._engine = ENGINES["cyipopt" if search.engine == FASTEST else search.engine](Derivatives(problem))
         linear, curved, zeros = problem.rows[~problem.nonlinear_rows], problem.nonlinear_rows, np.zeros(problem.n)
         self._nlp = Nlp(
             problem.lower,

@@ -26,6 +26,8 @@ _LOOSENINGS = 5
 """How often in a row cuts are given up before the MILP counts as infeasible."""
 _LEAST_GAIN = 1e-4
 """Relative to the incumbent. With a smaller one, the MILP's tolerances let the incumbent itself through."""
+_NARROWEST = 1e-3
+"""A narrower range is weighted like this one, so that a variable that is all but fixed gets no huge cost."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class ImprovementParams(RoundingParams):
 
     cutoff: bool = parameter(True, "Round only to points whose relaxed objective beats the best solution.")
     repeat: bool = parameter(True, "Start again from each better solution.")
+    scale: bool = parameter(True, "Measure a continuous variable's distance as a share of its range, not in its units.")
 
 
 def while_improving(search: Search, budget: Budget, params: ImprovementParams) -> Iterator[Floats]:
@@ -60,41 +63,52 @@ def integers_to_round(search: Search) -> IntegerBox:
     return box
 
 
-def distance_program(program: LinearProgram, target: Floats, measured: Mask) -> LinearProgram:
-    """Problem (4): minimise the 1-norm distance to the target, in the measured ones of the first columns.
+def range_weights(program: LinearProgram, target: Floats) -> Floats:
+    """Weights under which crossing a continuous variable's range counts like one step of an integer.
+
+    In the plain 1-norm, flows in the thousands drown out the binaries, and every rounding opens all that has any flow.
+    """
+    n = len(target)
+    width = (program.upper - program.lower)[:n]
+    width = np.where(np.isfinite(width), width, np.maximum(np.abs(target), 1.0))
+    return np.where(program.integer[:n], 1.0, 1 / np.maximum(width, _NARROWEST))
+
+
+def distance_program(program: LinearProgram, target: Floats, weights: Floats) -> LinearProgram:
+    """Problem (4): minimise the weighted 1-norm distance to the target, in the first columns.
 
     Half the size of the paper's form, since |d| = 2 max(d, 0) - d. Where a variable has two values, or its target is
     at a bound, the distance is linear and needs no column.
     """
     n = len(target)
     lower, upper = program.lower[:n], program.upper[:n]
-    target = np.clip(target, lower, upper)
+    target, measured = np.clip(target, lower, upper), weights > 0
     two_valued = measured & program.integer[:n] & (upper - lower == 1)
     rising = target - lower <= 1e-7
     kinked = np.flatnonzero(measured & ~two_valued & ~rising & (upper - target > 1e-7))
-    slope = np.where(rising, 1.0, -1.0) * measured
+    slope = np.where(rising, 1.0, -1.0)
     part = (target - lower)[two_valued]
     slope[two_valued] = 1 - 2 * part
+    slope *= weights
     cost = np.concatenate([slope, np.zeros(program.width - n)])
-    offset = float(2 * part @ (1 - part) - slope @ target)
+    offset = float(2 * weights[two_valued] @ (part * (1 - part)) - slope @ target)
     count = len(kinked)
     picks = sparse.csr_array((np.ones(count), kinked, np.arange(count + 1)), shape=(count, program.width))
     excess = sparse.hstack([picks, -sparse.eye_array(count)], format="csr")
-    widened = replace(program, cost=cost, offset=offset).with_columns(np.full(count, 2.0))
+    widened = replace(program, cost=cost, offset=offset).with_columns(2.0 * weights[kinked])
     return widened.with_rows(Rows(excess, np.full(count, -np.inf), target[kinked]))
 
 
 class Rounding:
     """The set R: the convexification F of a region, less what has been cut off.
 
-    If `improving`, R holds only points whose relaxed objective beats the incumbent.
+    With the parameters of an improvement method, their `cutoff` and `scale` apply.
     """
 
-    def __init__(
-        self, search: Search, region: Region, cuts: Cuts, params: RoundingParams, *, improving: bool = False
-    ) -> None:
+    def __init__(self, search: Search, region: Region, cuts: Cuts, params: RoundingParams) -> None:
         self._search, self._region, self._cuts, self._params = search, region, cuts, params
-        self._improving = improving
+        self._improving = isinstance(params, ImprovementParams) and params.cutoff
+        self._scaled = isinstance(params, ImprovementParams) and params.scale
         self._outer = search.shared(Convexification)
         self._limits = MilpLimits(
             seconds=params.milp_seconds,
@@ -116,7 +130,8 @@ class Rounding:
             self._outer.support(target)
         self._target, loosenings = target, 0
         while not budget.exhausted and (program := self._program()):
-            status, points = self._solve(distance_program(program, target, measured), budget)
+            weights = measured * (range_weights(program, target) if self._scaled else 1.0)
+            status, points = self._solve(distance_program(program, target, weights), budget)
             yield
             if points:
                 return points

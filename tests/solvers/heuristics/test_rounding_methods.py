@@ -7,7 +7,7 @@ from solvers.formats.nl import read_problem
 from solvers.search.events import HeuristicEnded, Incumbent, Log
 from tests.shared_files import SHARED, needs_shared
 from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, plants, ring, trim_loss
-from tests.solvers.solving import run
+from tests.solvers.solving import reaches, run
 
 STARTS = ["feasibility-rounding", "interior-rounding", "feasibility-pump"]
 IMPROVEMENTS = ["improvement-rounding", "local-branching"]
@@ -60,3 +60,10 @@ def test_the_preset_finds_a_solution_and_improves_it():
 @pytest.mark.parametrize("method", STARTS)
 def test_a_start_method_solves_a_heat_exchanger_network(method):
     assert run(read_problem(SHARED / "minlplib" / "synheat.nl"), method).end.status == "feasible"
+
+
+@needs_shared
+def test_the_preset_reaches_the_papers_value_on_a_heat_exchanger_network():
+    problem, settings = read_problem(SHARED / "minlplib" / "synheat.nl"), ample("improvement-rounding")
+    result = run(problem, "iterative-rounding", time_limit=200, until=reaches(154_997), **settings)
+    assert result.end.objective == pytest.approx(154_997, rel=1e-5)
