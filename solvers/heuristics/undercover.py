@@ -3,8 +3,9 @@
 Berthold and Gleixner: Undercover, a primal MINLP heuristic exploring a largest sub-MIP.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -13,10 +14,10 @@ from solvers.search.clock import Budget
 from solvers.search.conflicts import Conflicts
 from solvers.search.cover import minimum_cover
 from solvers.search.fixing import FixAndPropagate
-from solvers.search.heuristic import Steps
+from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.local import complete
 from solvers.search.parameters import parameter
-from solvers.search.reference import REFERENCES, WEIGHTS, cover_weights, reference_point
+from solvers.search.reference import REFERENCES, WEIGHTS, cover_weights, dive_points, reference_point
 from solvers.search.state import Search
 from solvers.search.sub_mip import solve_sub_mip
 
@@ -26,7 +27,9 @@ _COVER_SECONDS = 0.5
 @dataclass(frozen=True)
 class Params:
     reference: str = parameter("lp", "Where the fixing values come from.", choices=REFERENCES)
-    fallback: bool = parameter(True, "While there is no solution, go on to the other kinds of reference point.")
+    fallback: bool = parameter(True, "After the first call, go on to the other kinds of reference point and a dive.")
+    improve: bool = parameter(True, "Let the fallback go on when there is a solution, to find a better one.")
+    dive: int = parameter(10, "The most calls of the fallback from a dive on the cover's integers.", low=0)
     nodes: int = parameter(500, "The most nodes of the sub-MIP.", low=1)
     milp_seconds: float = parameter(4.0, "The most seconds of the sub-MIP.", low=0.01)
     polish: bool = parameter(True, "Fix the integers of the sub-MIP's solution and solve the NLP that is left.")
@@ -41,13 +44,23 @@ class Params:
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
     called = False
-    for kind in dict.fromkeys([params.reference, *REFERENCES]):
-        if budget.exhausted or (called and (search.incumbent or not params.fallback)):
-            return
-        if (reference := reference_point(search, kind, budget.share(0.5))) is not None:
+    for reference in _references(search, budget, params):
+        if reference is not None:
             called = True
             yield from _undercover(search, reference, budget, params)
         yield
+        if budget.exhausted or (called and search.incumbent and not params.improve):
+            return
+    if not called:
+        raise DoesNotApplyError("there is no reference point")
+
+
+def _references(search: Search, budget: Budget, params: Params) -> Iterator[Floats | None]:
+    """The paper's one reference point, then the other kinds, then those of a dive."""
+    yield reference_point(search, params.reference, budget.share(0.5))
+    if params.fallback:
+        yield from (reference_point(search, kind, budget.share(0.5)) for kind in REFERENCES if kind != params.reference)
+        yield from islice(dive_points(search, _cover(search, budget, np.ones(search.problem.n)), budget), params.dive)
 
 
 def _undercover(search: Search, reference: Floats, budget: Budget, params: Params) -> Steps:

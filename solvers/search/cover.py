@@ -63,7 +63,7 @@ def minimum_cover(
     ends = np.array([edges.row, edges.col], dtype=np.int64)[:, free[edges.row] & free[edges.col]]
     is_loop = ends[0] == ends[1]
     forced, ends = np.isin(np.arange(problem.n), ends[0, is_loop]), ends[:, ~is_loop]
-    greedy = forced | _greedy_cover(ends, weights)
+    greedy = forced | _greedy_cover(ends, weights, sum(unlike, np.zeros(problem.n)))
     if not 0 < ends.shape[1] <= _MOST_EDGES:
         return Cover(greedy, is_minimum=not ends.size)
     others = [Rows.one(np.flatnonzero(old), np.ones(old.sum()), upper=old.sum() - 1.0) for old in unlike]
@@ -82,12 +82,12 @@ def _covering_program(ends: Indices, forced: Mask, weights: Floats) -> LinearPro
     return LinearProgram(weights, forced.astype(float), upper.astype(float), rows, np.ones(n, dtype=bool))
 
 
-def _greedy_cover(ends: Indices, weights: Floats) -> Mask:
-    """Leave out the variables with the fewest edges for their weight first, and take all their neighbours."""
+def _greedy_cover(ends: Indices, weights: Floats, uses: Floats) -> Mask:
+    """Leave variables out and take all their neighbours: first the most used, then by fewest edges for their weight."""
     n = len(weights)
     neighbours = sparse.csr_array((np.ones(ends.size), (ends.ravel(), ends[::-1].ravel())), shape=(n, n))
     first, chosen = neighbours.indptr, np.zeros(n, dtype=bool)
-    for j in np.argsort(np.diff(first) / weights, kind="stable"):
+    for j in np.lexsort((np.diff(first) / weights, -uses)):
         if not chosen[j]:
             chosen[neighbours.indices[first[j] : first[j + 1]]] = True
     return chosen

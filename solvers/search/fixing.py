@@ -8,6 +8,7 @@ from solvers.model.arrays import Floats, Mask
 from solvers.relaxation.domain import Domain
 from solvers.search.clock import Budget
 from solvers.search.conflicts import Conflicts, Fixing
+from solvers.search.implied_integers import with_implied_integers
 from solvers.search.state import Search
 
 _BETWEEN_PAUSES = 20
@@ -21,7 +22,7 @@ class FixAndPropagate:
     def __init__(self, search: Search, reference: Floats, radius: float = 0.0) -> None:
         self._search, self._reference, self._radius = search, reference, radius
         self._conflicts, self._analyses = search.shared(Conflicts), 0
-        self.domain = Domain(search.problem)
+        self.domain = Domain(search.shared(with_implied_integers))
         self.fixings: list[Fixing] = []
         self.failed: int | None = None
         """The variable for which no value was left."""
@@ -58,7 +59,7 @@ class FixAndPropagate:
                 upper if np.isfinite(upper) else x + step,
             ]
         )
-        values = np.floor(values + 0.5) if self._search.problem.integer[j] else values
+        values = np.floor(values + 0.5) if self.domain.integral[j] else values
         return iter(dict.fromkeys(values.clip(lower, upper).tolist()))
 
     def _try(self, j: int, value: float) -> bool:
@@ -76,7 +77,7 @@ class FixAndPropagate:
         return False
 
     def _reach(self, j: int, value: float) -> float:
-        if self._search.problem.integer[j]:
+        if self.domain.integral[j]:
             return 0.0
         width = float(self._search.domain.upper[j] - self._search.domain.lower[j])
         return self._radius * (width if np.isfinite(width) else max(1.0, abs(value)))

@@ -3,19 +3,22 @@ import pytest
 from solvers.formats.nl import read_problem
 from solvers.heuristics import undercover
 from solvers.model.builder import ProblemBuilder
+from solvers.search import reference
 from solvers.search.conflicts import Conflicts, Fixing
-from solvers.search.events import Incumbent
+from solvers.search.events import HeuristicEnded, Incumbent
 from solvers.search.fixing import FixAndPropagate
 from solvers.search.reference import REFERENCES, WEIGHTS, reference_point
 from tests.shared_files import SHARED, needs_shared
 from tests.solvers.paper_models import ALL_OPEN, example_2_2, plants, trim_loss
 from tests.solvers.solving import finish, run, search_of
 
+ONE_CALL = {"undercover__fallback": False}
+
 
 def test_the_papers_example_gives_its_sub_mip_optimum_and_then_a_polished_point():
-    unpolished = run(example_2_2(), "undercover", undercover__reference="nlp", undercover__polish=False)
+    unpolished = run(example_2_2(), "undercover", **ONE_CALL, undercover__reference="nlp", undercover__polish=False)
     assert unpolished.values == pytest.approx([0, 3, 0.5], abs=1e-4)
-    polished = run(example_2_2(), "undercover", undercover__reference="nlp")
+    polished = run(example_2_2(), "undercover", **ONE_CALL, undercover__reference="nlp")
     assert [event.objective for event in polished.of(Incumbent)][-2:] == pytest.approx([-3.5, -4], abs=1e-4)
     assert polished.values == pytest.approx([0, 3, 1], abs=1e-4)
 
@@ -37,14 +40,14 @@ def test_every_variant_solves_the_example(setting):
 def test_the_incumbent_as_reference_keeps_the_cover_at_its_values():
     start = ALL_OPEN.copy()
     start[8:] = [5, 5, 0, 0, 0, 0, 0, 0]
-    result = run(plants(), "undercover", start=start, undercover__reference="incumbent")
+    result = run(plants(), "undercover", start=start, **ONE_CALL, undercover__reference="incumbent")
     assert result.end.objective == pytest.approx(9 + 3 + 50)
 
 
 def test_shrinking_lets_the_sub_mip_close_a_plant_that_fixing_keeps_open():
     def objective(shrink):
         settings = {"undercover__reference": "incumbent", "undercover__shrink": shrink}
-        return run(plants(), "undercover", start=ALL_OPEN, **settings).end.objective
+        return run(plants(), "undercover", start=ALL_OPEN, **ONE_CALL, **settings).end.objective
 
     assert objective(0) == pytest.approx(56.5)
     assert objective(0.25) < 50
@@ -55,7 +58,7 @@ def test_a_later_call_avoids_the_assignment_that_an_earlier_one_exhausted():
     a, b = (builder.add_variable(0, 1, integer=True) for _ in range(2))
     search, budget = search_of(builder.build(builder.power(a + b - 0.2, 4) + builder.power(a - b - 0.6, 4)))
     assert search.submit(search.problem.upper).improved
-    params = undercover.Params(reference="incumbent")
+    params = undercover.Params(reference="incumbent", fallback=False)
     finish(undercover.run(search, budget, params))
     assert len(search.conflicts) == 1
     first = search.objective
@@ -90,3 +93,16 @@ def test_another_reference_point_follows_one_that_gave_nothing():
     problem = read_problem(SHARED / "minlplib" / "nous2.nl")
     assert run(problem, "undercover", undercover__fallback=False).end.status == "no_solution"
     assert run(problem, "undercover").end.status == "feasible"
+
+
+def test_a_single_call_takes_no_other_reference_point():
+    result = run(plants(), "undercover", **ONE_CALL, undercover__reference="incumbent")
+    assert (result.of(HeuristicEnded)[0].outcome, result.end.status) == ("did_not_apply", "no_solution")
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "papers"), [("ex1263", 30.1), ("ex1265", 15.1), ("ex1266", 16.3)])
+def test_trim_loss_models_end_no_worse_than_in_the_paper(name, papers, monkeypatch):
+    monkeypatch.setattr(reference, "_PATIENCE", 60.0)
+    problem = read_problem(SHARED / "minlplib" / f"{name}.nl")
+    assert run(problem, "undercover", time_limit=200, undercover__milp_seconds=60).end.objective <= papers + 1e-6

@@ -63,11 +63,13 @@ def test_another_cover_does_not_contain_the_first():
     assert members(minimum_cover(STAR, unlike=[first.variables], seconds=60)) == [1, 2, 3]
 
 
-def test_a_huge_graph_gets_a_cover_that_is_not_called_minimum():
+def test_a_huge_graph_gets_greedy_covers_that_differ_and_are_not_called_minimum():
     builder = ProblemBuilder()
     x = [builder.add_variable(0, 1) for _ in range(350)]
-    cover = minimum_cover(builder.build(builder.multiply(sum(x[:150]), sum(x[150:]))))
+    problem = builder.build(builder.multiply(sum(x[:150]), sum(x[150:])))
+    cover = minimum_cover(problem)
     assert (cover.size, cover.is_minimum) == (150, False)
+    assert members(minimum_cover(problem, unlike=[cover.variables])) == list(range(150, 350))
 
 
 @needs_shared
