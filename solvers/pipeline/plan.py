@@ -8,7 +8,8 @@ from typing import Any
 
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
-from solvers.pipeline.registry import AUTO, HEURISTICS, PRESETS, SETTINGS
+from solvers.pipeline.priors import INGREDIENTS
+from solvers.pipeline.registry import AUTO, HEURISTICS, PRESETS, ROOT_BOUND, SETTINGS, STARTERS
 from solvers.search.engine_choice import FASTEST
 from solvers.search.parameters import Value, configure
 
@@ -37,6 +38,29 @@ class Plan:
     def uses(self, name: str) -> bool:
         """Whether `auto` may run this heuristic."""
         return bool(getattr(self.params[AUTO], name.replace("-", "_"), False))
+
+    @property
+    def owners(self) -> set[str]:
+        """All whose parameters a run of these stages can read."""
+        names = {stage.name for stage in self.stages}
+        alone = [HEURISTICS[name] for name in names - {AUTO}]
+        if AUTO in names:
+            names.update(filter(self.uses, INGREDIENTS))
+        if alone:
+            names.add(ROOT_BOUND)
+        if any(heuristic.needs_incumbent for heuristic in alone):
+            names.update(STARTERS)
+        return names | {"nlp"}
+
+
+def idle_settings(options: Options) -> list[str]:
+    """A warning for each setting of something that the pipeline never runs."""
+    owners = plan(options).owners
+    return [
+        f"The setting {key} has no effect: the pipeline {options.pipeline} does not run {owner}."
+        for key in options.settings
+        if (owner := key.partition(".")[0]) not in owners
+    ]
 
 
 def plan(options: Options) -> Plan:

@@ -31,6 +31,7 @@ from solvers.search.heuristic import Heuristic
 from solvers.search.parameters import parameter
 
 AUTO = "auto"
+ROOT_BOUND = "root-bound"
 
 HEURISTICS = {
     heuristic.name: heuristic
@@ -55,7 +56,7 @@ HEURISTICS = {
         Heuristic("outer-lns", outer_lns.run, outer_lns.Params, needs_incumbent=True),
         Heuristic("tangent-lns", tangent_lns.run, tangent_lns.Params, needs_incumbent=True),
         Heuristic("unbounded-ray", unbounded_ray.run, unbounded_ray.Params, needs_incumbent=True),
-        Heuristic("root-bound", root_bound.run, root_bound.Params),
+        Heuristic(ROOT_BOUND, root_bound.run, root_bound.Params),
     )
 }
 

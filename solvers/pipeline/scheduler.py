@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from solvers.pipeline.plan import Plan
 from solvers.pipeline.portfolio import run_portfolio
-from solvers.pipeline.registry import AUTO, HEURISTICS, STARTERS
+from solvers.pipeline.registry import AUTO, HEURISTICS, ROOT_BOUND, STARTERS
 from solvers.pipeline.turns import Runner
 from solvers.search.heuristic import Heuristic
 from solvers.search.state import Search
@@ -49,7 +49,7 @@ class _RootBound:
     def prove_once(self, plan: Plan, listen: Callable[[], None]) -> None:
         search, seconds = self._search, _BOUND_SHARE * self._search.clock.remaining
         if not self._done and search.bound == -math.inf and seconds:
-            _turn(search, Runner(search, HEURISTICS["root-bound"], plan.params["root-bound"], seconds), seconds, listen)
+            _turn(search, Runner(search, HEURISTICS[ROOT_BOUND], plan.params[ROOT_BOUND], seconds), seconds, listen)
         self._done = True
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
-from solvers.pipeline.plan import plan
+from solvers.pipeline.plan import idle_settings, plan
 
 
 def test_a_preset_divides_its_share_among_its_stages():
@@ -45,3 +45,21 @@ def test_the_engine_follows_the_pipeline_unless_it_is_set(pipeline, settings, en
 def test_a_wrong_option_is_refused_with_its_cause(options, cause):
     with pytest.raises(InputError, match=cause):
         plan(Options(**options))
+
+
+@pytest.mark.parametrize(
+    ("pipeline", "settings", "idle"),
+    [
+        ("auto", {"recipe.kmax": 30, "root-bound.rounds": 1}, ["recipe.kmax", "root-bound.rounds"]),
+        ("auto", {"flips.swaps": 0, "undercover.nodes": 9, "auto.annealing": False, "nlp.engine": "cyipopt"}, []),
+        ("auto", {"auto.flips": False, "flips.swaps": 0}, ["flips.swaps"]),
+        ("auto,recipe", {"recipe.kmax": 30, "root-bound.rounds": 1, "flips.swaps": 0}, []),
+        ("recipe", {"auto.flips": False, "flips.swaps": 0}, ["auto.flips", "flips.swaps"]),
+        ("local-branching", {"recipe.kmax": 30, "interior-rounding.h": 2, "undercover.nodes": 9}, ["undercover.nodes"]),
+        ("feasibility-rounding", {"recipe.kmax": 30}, ["recipe.kmax"]),
+        ("iterative-rounding", {"feasibility-rounding.h": 2, "improvement-rounding.k": 3}, []),
+    ],
+)
+def test_a_setting_is_idle_unless_a_stage_or_one_of_its_helpers_reads_it(pipeline, settings, idle):
+    warnings = idle_settings(Options(pipeline=pipeline, settings=settings))
+    assert [key for key in settings if any(f" {key} " in warning for warning in warnings)] == idle
