@@ -11,7 +11,7 @@ from solvers.model.arrays import Floats
 from solvers.model.check import check
 from solvers.model.problem import Problem
 from solvers.pipeline.options import Options
-from solvers.pipeline.plan import plan
+from solvers.pipeline.plan import idle_settings, plan
 from solvers.pipeline.scheduler import run_stages
 from solvers.relaxation import warm_up as kernels
 from solvers.relaxation.lowering import lower
@@ -45,6 +45,8 @@ def run_pipeline(
 ) -> None:
     """`start` replaces the model's own starting values. `inbox` gives the incumbents and bounds of other workers."""
     chosen, report = plan(options), Reporter(observe, clock, worker)
+    for warning in idle_settings(options) if worker == 0 else ():
+        report.log(warning, "warning")
     given = problem.start if start is None else start
     guess = np.clip(np.where(np.isnan(given), 0.0, given), problem.lower, problem.upper)
     lowered = lower(problem)
