@@ -10,6 +10,7 @@ from solvers.bench.records import Record, Tally, Trial
 from solvers.model.check import TOLERANCE
 from solvers.model.errors import InputError
 from solvers.pipeline.launcher import SolverError
+from solvers.pipeline.plan import idle_settings
 from solvers.pipeline.scores import primal_gap
 from solvers.pipeline.supervisor import Supervisor
 from solvers.search.events import Bound, Event, Finished, HeuristicEnded, Incumbent, Log
@@ -25,6 +26,8 @@ class _Recorder:
         self.record = Record()
         self.solutions: list[Incumbent] = []
         self._trial = trial
+        self._expected = [] if trial.variant.is_peer else idle_settings(trial.options)
+        """`--set` goes to every variant, and it is no fault that some have no use for it."""
 
     def __call__(self, event: Event) -> None:
         record = self.record
@@ -41,7 +44,7 @@ class _Recorder:
                 tally.seconds += event.seconds - event.began
                 tally.calls += 1
                 tally.improvements += event.improvements
-            case Log(level="warning"):
+            case Log(level="warning") if event.message not in self._expected:
                 record.faults.append(event.message)
             case Finished():
                 # The last Bound event comes first: a final bound is clipped to the objective, which hides a wrong one.

@@ -111,7 +111,7 @@ def _variants(named: Sequence[tuple[str, Options]], stop_at: StopAt) -> list[Var
 def _validate(trials: Sequence[Trial]) -> None:
     """Refuse now what would otherwise fail an hour into the benchmark."""
     from solvers.bench.scip import require_scip
-    from solvers.pipeline.catalog import validate
+    from solvers.pipeline.plan import idle_settings
 
     for trial in trials:
         if not trial.instance.path.is_file():
@@ -120,7 +120,8 @@ def _validate(trials: Sequence[Trial]) -> None:
         if variant.is_peer:
             require_scip()
         else:
-            validate(variant.options)
+            for warning in idle_settings(variant.options):
+                click.echo(f"Warning: {warning}", err=True)
 
 
 def _run(trials: Sequence[Trial], journal: Journal, judge: Path | None, jobs: int) -> None:

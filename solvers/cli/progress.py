@@ -52,8 +52,11 @@ class _Standing:
                 self.activity = f"{event.heuristic}, k = {event.k}"
             case Dive():
                 self.activity = f"{event.heuristic}, depth {event.depth}"
+            case Log(level="warning"):
+                with suppress(BrokenPipeError):
+                    print(f"Warning: {printable(event.message)}", file=sys.stderr, flush=True)
             case Log():
-                self._echo(("Warning: " if event.level == "warning" else "") + printable(event.message))
+                self._echo(printable(event.message))
 
     def _line(self, seconds: float, heuristic: str) -> None:
         if self._last_line == -math.inf:

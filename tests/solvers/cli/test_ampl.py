@@ -50,3 +50,9 @@ def test_a_bad_option_is_refused_not_ignored(incumbent, tmp_path, monkeypatch, e
     ran = incumbent(written(disc(), tmp_path), "-AMPL")
     assert ran.exit_code == 2
     assert cause in ran.stderr
+
+
+def test_an_option_that_the_pipeline_never_reads_is_warned_of(incumbent, tmp_path):
+    ran = incumbent(written(disc(), tmp_path), "-AMPL", "recipe.kmax=30")
+    assert ran.exit_code == 0
+    assert "Warning: The setting recipe.kmax has no effect" in ran.stderr

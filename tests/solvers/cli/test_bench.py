@@ -61,3 +61,9 @@ def test_mistakes_are_refused_before_anything_runs(incumbent, folder, arguments,
     assert ran.exit_code == 2
     assert cause in ran.stderr
     assert not (folder / "bench-results").exists()
+
+
+def test_a_setting_that_a_variant_never_reads_is_a_warning_and_no_fault(incumbent, folder):
+    ran = incumbent("bench", folder, "--instances", "disc", *TREE, "--set", "recipe.kmax=3")
+    assert "recipe.kmax has no effect" in ran.stderr
+    assert table(folder, "summary.csv")[0]["faults"] == "0"

@@ -106,3 +106,8 @@ def test_the_results_are_written_even_if_nobody_reads_the_output(tmp_path):
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         process.stdout.close()
     assert json.loads((tmp_path / "solution.json").read_text())["objective"] == pytest.approx(18)
+
+
+def test_a_setting_that_the_pipeline_never_reads_is_warned_of(incumbent, tmp_path):
+    ran = incumbent("solve", written(contradiction(), tmp_path), "--set", "recipe.kmax=30")
+    assert ran.stderr == "Warning: The setting recipe.kmax has no effect: the pipeline auto does not run recipe.\n"
