@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
 
 import highspy
 import numpy as np
+from scipy import sparse
 
+from solvers.engines.scaling import Scaling
 from solvers.model.arrays import Floats, Mask
 from solvers.model.rows import Rows
+from solvers.model.tolerances import FEASIBILITY, HIGHS_DUAL, HIGHS_FAINTEST, HIGHS_RANGE
 
 _LARGEST = 1e14
 """HiGHS refuses larger coefficients."""
@@ -46,20 +50,33 @@ class LinearProgram:
     def width(self) -> int:
         return len(self.cost)
 
-    @property
-    def is_well_scaled(self) -> bool:
-        """Whether HiGHS's bounds on it can be believed. Beyond these ranges it has called feasible MILPs infeasible."""
-        entries = np.abs(self.rows.matrix.data[self.rows.matrix.data != 0])
-        sides = np.abs(np.concatenate([self.lower, self.upper, self.rows.lower, self.rows.upper]))
-        # A cost below HiGHS's dual tolerance is taken for 0, which matters if its column can move far.
-        costs = np.abs(self.cost)
-        faint = (costs > 0) & (costs < 1e-6)
-        return bool(
-            ((entries >= 1e-8) & (entries <= 1e6)).all()
-            and (sides[sides < np.inf] <= 1e6).all()
-            and (costs < 1e9).all()
-            and costs[faint] @ (self.upper - self.lower)[faint] < 1e-7
-        )
+    @cached_property
+    def scaled(self) -> tuple["LinearProgram", Scaling]:
+        """The program that HiGHS is given, and the way back."""
+        lower, upper = (np.ascontiguousarray(side, dtype=np.float64) for side in (self.lower, self.upper))
+        scaling = Scaling(lower, upper, np.ascontiguousarray(self.integer))
+        cost, rows = scaling.cost(self.cost), _scaled_rows(self.rows, scaling)
+        box = lower / scaling.columns, upper / scaling.columns
+        return LinearProgram(cost, *box, rows, self.integer, self.offset / scaling.objective), scaling
+
+    def believed(self, bound: float) -> float:
+        """What can be taken as proved if HiGHS, without its presolve, claims this bound.
+
+        With numbers far apart it has called feasible MILPs infeasible. And it takes a faint reduced cost for 0, which
+        matters as much as the column can move.
+        """
+        return bound - self._doubt if self._doubt < np.inf else -np.inf
+
+    @cached_property
+    def _doubt(self) -> float:
+        program, scaling = self.scaled
+        rows = program.rows
+        entries, sides = np.abs(rows.matrix.data[rows.matrix.data != 0]), np.append(rows.lower, rows.upper)
+        sizes = np.abs(np.concatenate([entries, sides[np.isfinite(sides)], program.lower, program.upper, program.cost]))
+        if not (sizes <= HIGHS_RANGE).all() or (entries < HIGHS_FAINTEST).any():
+            return np.inf
+        doubt = HIGHS_DUAL * (program.upper - program.lower).sum() + FEASIBILITY * (scaling.objective > 1)
+        return float(doubt) * scaling.objective
 
     def with_rows(self, *rows: Rows) -> "LinearProgram":
         return replace(self, rows=Rows.stack([self.rows, *rows], self.width))
@@ -95,9 +112,9 @@ class LinearResult:
     x: Floats | None = None
     objective: float = np.inf
     bound: float = -np.inf
-    """Of a MILP: given only if the program is well scaled and was not presolved. Presolve has cut off optima."""
+    """What can be believed of the claimed bound. That is nothing after HiGHS's presolve, which has cut off optima."""
     claimed_bound: float = -np.inf
-    """The same, presolved or not. It tells whether a solve without presolve might prove something."""
+    """HiGHS's own word, which may guide a heuristic and proves nothing."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,17 +139,18 @@ def solve_milp(
     on_solution: Callable[[Floats], bool | None] | None = None,
 ) -> LinearResult:
     """Solve a MILP, or an LP. `on_solution` gets each improving solution, and returns True to end the solve."""
-    highs = load(program)
+    highs, scaling = load(program), program.scaled[1]
     if highs is None:
         return LinearResult(LinearStatus.FAILED)
     set_limits(highs, limits)
     if not program.integer.any():
         highs.run()
-        return _lp_result(highs)
-    set_options(highs, objective_bound=float(limits.cutoff))
+        result = _lp_result(highs, scaling)
+        return result if limits.presolve else replace(result, bound=program.believed(result.claimed_bound))
+    set_options(highs, objective_bound=float(limits.cutoff / scaling.objective))
     if start is not None:
-        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-    watcher = _Watcher(highs, limits.patience, on_solution)
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start / scaling.columns[: len(start)])
+    watcher = _Watcher(highs, limits.patience, on_solution and (lambda x: on_solution(x * scaling.columns)))
     highs.run()
     if watcher.error:
         raise watcher.error
@@ -178,12 +196,14 @@ class WarmLp:
     """An LP that gains rows and is solved again, each time from the last basis."""
 
     def __init__(self, program: LinearProgram) -> None:
-        self._highs = load(program.relaxed())
+        program = program.relaxed()
+        self._highs, self._scaling = load(program), program.scaled[1]
         if self._highs is not None:
             set_options(self._highs, presolve="off")
 
     def add_rows(self, rows: Rows) -> None:
-        matrix = _acceptable(rows).matrix
+        rows = _scaled_rows(rows, self._scaling)
+        matrix = rows.matrix
         first, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
         if self._highs is None:
             return
@@ -198,21 +218,23 @@ class WarmLp:
         # HiGHS's clock adds up over the runs of one object.
         set_options(self._highs, time_limit=self._highs.getRunTime() + max(float(seconds), 1e-3))
         self._highs.run()
-        return _lp_result(self._highs)
+        return _lp_result(self._highs, self._scaling)
 
 
-def _acceptable(rows: Rows) -> Rows:
-    """HiGHS would drop a NaN coefficient silently: make it one that is refused."""
-    if np.isnan(rows.matrix.data).any():
-        matrix = rows.matrix.copy()
-        matrix.data[np.isnan(matrix.data)] = np.inf
-        return replace(rows, matrix=matrix)
-    return rows
+def _scaled_rows(rows: Rows, scaling: Scaling) -> Rows:
+    matrix = rows.matrix
+    first, columns = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32)
+    coefficients, divisors = scaling.rows(first, columns, matrix.data)
+    # HiGHS would drop a NaN coefficient silently: make it one that is refused.
+    coefficients[np.isnan(coefficients)] = np.inf
+    scaled = sparse.csr_array((coefficients, columns, first), shape=matrix.shape)
+    return Rows(scaled, rows.lower / divisors, rows.upper / divisors)
 
 
 def load(program: LinearProgram) -> Any:
-    """A solver holding the program, or None if HiGHS cannot take its numbers."""
-    rows, matrix = program.rows, _acceptable(program.rows).matrix
+    """A solver holding the scaled program, or None if HiGHS cannot take its numbers."""
+    program = program.scaled[0]
+    rows, matrix = program.rows, program.rows.matrix
     sides = (program.lower, program.upper, rows.lower, rows.upper)
     if not (np.abs(program.cost) < _INFINITY).all() or any(np.isnan(side).any() for side in sides):
         return None
@@ -245,23 +267,25 @@ def _status(highs: Any) -> LinearStatus:
     return LinearStatus.FAILED
 
 
-def _lp_result(highs: Any) -> LinearResult:
+def _lp_result(highs: Any, scaling: Scaling) -> LinearResult:
     status = _status(highs)
     if status is not LinearStatus.OPTIMAL:
-        bound = np.inf if status is LinearStatus.INFEASIBLE else -np.inf
-        return LinearResult(status, bound=bound, claimed_bound=bound)
-    objective = highs.getObjectiveValue()
-    return LinearResult(status, np.array(highs.getSolution().col_value), objective, objective, objective)
+        return LinearResult(status, claimed_bound=np.inf if status is LinearStatus.INFEASIBLE else -np.inf)
+    x, objective = highs.getSolution().col_value * scaling.columns, highs.getObjectiveValue() * scaling.objective
+    return LinearResult(status, x, objective, claimed_bound=objective)
 
 
 def milp_result(highs: Any, program: LinearProgram, limits: MilpLimits) -> LinearResult:
-    status, info = _status(highs), highs.getInfo()
+    status, info, scaling = _status(highs), highs.getInfo(), program.scaled[1]
     reached = {LinearStatus.INFEASIBLE: np.inf} | dict.fromkeys(
-        (LinearStatus.OPTIMAL, LinearStatus.LIMIT), info.mip_dual_bound
+        (LinearStatus.OPTIMAL, LinearStatus.LIMIT), info.mip_dual_bound * scaling.objective
     )
     # Nodes above the cutoff were pruned unexplored, so a bound beyond it is not proven.
-    claimed = min(reached.get(status, -np.inf), limits.cutoff) if program.is_well_scaled else -np.inf
-    result = LinearResult(status, bound=-np.inf if limits.presolve else claimed, claimed_bound=claimed)
+    claimed = min(reached.get(status, -np.inf), limits.cutoff)
+    result = LinearResult(
+        status, bound=-np.inf if limits.presolve else program.believed(claimed), claimed_bound=claimed
+    )
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return result
-    return replace(result, x=np.array(highs.getSolution().col_value), objective=info.objective_function_value)
+    x = highs.getSolution().col_value * scaling.columns
+    return replace(result, x=x, objective=info.objective_function_value * scaling.objective)

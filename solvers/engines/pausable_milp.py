@@ -24,7 +24,7 @@ class PausableMilp:
 
     def __init__(self, program: LinearProgram, limits: MilpLimits) -> None:
         self._highs, self._program, self._limits = load(program), program, limits
-        self._believed = program.is_well_scaled and not limits.presolve
+        self._scaling = program.scaled[1]
         self._thread = Pausable(self._run)
         self._pause_at = self._earliest_pause = 0.0
         self._found: list[Floats] = []
@@ -37,7 +37,7 @@ class PausableMilp:
             self.result = LinearResult(LinearStatus.FAILED)
             return
         set_limits(self._highs, limits)
-        set_options(self._highs, objective_bound=float(limits.cutoff))
+        set_options(self._highs, objective_bound=float(limits.cutoff / self._scaling.objective))
         self._highs.cbMipImprovingSolution.subscribe(self._on_solution)
         self._highs.cbMipUserSolution.subscribe(self._on_asking)
         self._highs.cbMipInterrupt.subscribe(self._on_poll)
@@ -57,7 +57,7 @@ class PausableMilp:
 
     def offer(self, x: Floats) -> None:
         """A solution found elsewhere. HiGHS checks it, and prunes by it if it is better than its own."""
-        self._offered = x
+        self._offered = x / self._scaling.columns
 
     def _run(self) -> None:
         self._highs.run()
@@ -65,7 +65,7 @@ class PausableMilp:
         self.bound = self.result.bound
 
     def _on_solution(self, event: Any) -> None:
-        self._found.append(np.array(event.data_out.mip_solution))
+        self._found.append(event.data_out.mip_solution * self._scaling.columns)
         self._pause_at = self._earliest_pause
 
     def _on_asking(self, event: Any) -> None:
@@ -75,7 +75,8 @@ class PausableMilp:
 
     def _on_poll(self, event: Any) -> None:
         if time.monotonic() >= self._pause_at:
-            self.bound = min(event.data_out.mip_dual_bound, self._limits.cutoff) if self._believed else -np.inf
+            claimed = min(event.data_out.mip_dual_bound * self._scaling.objective, self._limits.cutoff)
+            self.bound = -np.inf if self._limits.presolve else self._program.believed(claimed)
             self.nodes = event.data_out.mip_node_count
             self._thread.pause()
         if self._thread.cancelled:

@@ -4,13 +4,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.engines.highs import LinearStatus
+from solvers.engines.scaling import Int32s, Scaling
 from solvers.model.arrays import Floats
 
 Basis: TypeAlias = Any
-Int32s: TypeAlias = NDArray[np.int32]
 
 _OPTIONS: dict[str, str | float] = {
     "output_flag": False,
@@ -52,11 +51,16 @@ class Simplex:
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._columns, self._continuous = np.arange(width, dtype=np.int32), np.zeros(width, dtype=np.int32)
+        self._no_integers, self._divisors = np.zeros(width, dtype=bool), np.zeros(0)
+        self._scaling = Scaling(np.ones(width), np.ones(width), self._no_integers)
         self._accepted = False
 
     def load(self, cost: Floats, lower: Floats, upper: Floats, rows: RawRows, basis: Basis | None) -> None:
+        self._scaling = scaling = Scaling(lower, upper, self._no_integers)
+        rows, self._divisors = self._scaled(rows)
         status = self._highs.passModel(
-            len(cost), len(rows.lower), len(rows.column), _ROWWISE, _MINIMISE, 0.0, cost, lower, upper,
+            len(cost), len(rows.lower), len(rows.column), _ROWWISE, _MINIMISE, 0.0,
+            scaling.cost(cost), lower / scaling.columns, upper / scaling.columns,
             rows.lower, rows.upper, rows.first, rows.column, rows.coefficient, self._continuous,
         )  # fmt: skip
         self._accepted = status != highspy.HighsStatus.kError
@@ -64,18 +68,26 @@ class Simplex:
         if basis is not None and self._accepted:
             self._highs.setBasis(basis)
 
+    def _scaled(self, rows: RawRows) -> tuple[RawRows, Floats]:
+        coefficient, divisors = self._scaling.rows(rows.first, rows.column, rows.coefficient)
+        return RawRows(rows.first, rows.column, coefficient, rows.lower / divisors, rows.upper / divisors), divisors
+
     def add_rows(self, rows: RawRows) -> None:
+        rows, divisors = self._scaled(rows)
+        self._divisors = np.concatenate([self._divisors, divisors])
         parts = (len(rows.column), rows.first, rows.column, rows.coefficient)
         self._note(self._highs.addRows(len(rows.lower), rows.lower, rows.upper, *parts))
 
     def delete_rows(self, rows: Int32s) -> None:
+        self._divisors = np.delete(self._divisors, rows)
         self._note(self._highs.deleteRows(len(rows), rows))
 
-    def set_cost(self, cost: Floats) -> None:
-        self._note(self._highs.changeColsCost(len(cost), self._columns, cost))
+    def set_cost(self, cost: Floats, magnified: float = 1.0) -> None:
+        self._note(self._highs.changeColsCost(len(cost), self._columns, self._scaling.cost(cost, magnified)))
 
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        self._note(self._highs.changeColsBounds(len(lower), self._columns, lower, upper))
+        units = self._scaling.columns
+        self._note(self._highs.changeColsBounds(len(lower), self._columns, lower / units, upper / units))
 
     def _note(self, status: Any) -> None:
         self._accepted = self._accepted and status != highspy.HighsStatus.kError
@@ -88,18 +100,22 @@ class Simplex:
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
         highs.setOptionValue("simplex_strategy", _PRIMAL if primal else _DUAL)
         highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kUnbounded:
+            # Its primal method takes a step to a far bound for an endless one. The dual method goes on from there.
+            highs.setOptionValue("simplex_strategy", _DUAL)
+            highs.run()
         return _STATUS.get(highs.getModelStatus(), LinearStatus.FAILED)
 
     def solution(self) -> tuple[Floats, Floats]:
         """The point and the rows' multipliers."""
-        solution = self._highs.getSolution()
-        return np.array(solution.col_value, dtype=np.float64), np.array(solution.row_dual, dtype=np.float64)
+        solution, scaling = self._highs.getSolution(), self._scaling
+        return solution.col_value * scaling.columns, solution.row_dual * (scaling.objective / self._divisors)
 
     def ray(self) -> Floats | None:
         """Multipliers that show why the LP is infeasible."""
         if not self._highs.getDualRayExist()[1]:
             return None
-        return np.array(self._highs.getDualRay()[2], dtype=np.float64)
+        return np.asarray(self._highs.getDualRay()[2] / self._divisors)
 
     def basis(self) -> Basis | None:
         basis = self._highs.getBasis()

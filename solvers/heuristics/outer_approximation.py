@@ -7,7 +7,7 @@ import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
-from solvers.engines.highs import LinearProgram, LinearResult, LinearStatus, MilpLimits
+from solvers.engines.highs import LinearProgram, LinearResult, MilpLimits
 from solvers.engines.pausable_milp import PausableMilp
 from solvers.search.clock import Budget
 from solvers.search.elastic import TabuList
@@ -46,6 +46,8 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         if result is None:
             allowance *= 2
             continue
+        if search.closes_gap(result.claimed_bound):
+            yield from _confirm(search, budget, allowance)
         stalled = not structure.is_tight and result.objective - last < 1e-3 * abs(result.objective)
         if result.x is None or outer.cuts_made == cuts or stalled:
             yield from _enumerate(search, budget)
@@ -88,10 +90,18 @@ def _master(
     if result.x is not None:
         polish_and_cut(search, result.x, budget)
     search.prove_bound(result.bound)
-    if presolve and (result.status is LinearStatus.INFEASIBLE or search.closes_gap(result.claimed_bound)):
-        return (yield from _master(search, program, budget, allowance, presolve=False))
     yield
     return result
+
+
+def _confirm(search: Search, budget: Budget, allowance: float) -> Steps:
+    """Solve again without HiGHS's presolve, and within the bounds that the cutoff gives, so that its word counts."""
+    if program := search.shared(Convexification).program(everywhere(search), search.cutoff):
+        program = expanded(search, program, search.shared(Structure).loose_nodes)
+        if search.closes_gap(program.believed(search.cutoff)):
+            yield from _master(search, program, budget, allowance, presolve=False)
+    else:
+        search.prove_bound(search.cutoff)
 
 
 def _enumerate(search: Search, budget: Budget) -> Steps:

@@ -17,9 +17,8 @@ class Params:
 def run(search: Search, budget: Budget, params: Params) -> Steps:
     search.prove_bound(search.domain.objective_bound)
     lp = NodeLp(search)
-    lp.load(search.domain.lower, search.domain.upper, None)
-    for _ in range(params.rounds):
-        relaxed = lp.solve(budget)
+    for k in range(params.rounds):
+        relaxed = lp.solve(budget) if k else lp.solve_root(search.domain.lower, search.domain.upper, budget)
         search.prove_bound(relaxed.bound)
         if relaxed.z is None or not lp.separate(relaxed.z):
             return

@@ -1,20 +1,21 @@
-"""Shows that the objective is unbounded, by fixing a cover at a solution and finding a ray in the LP that is left."""
+"""Shows that the objective is unbounded, by a ray from a solution: along one variable, or with a cover fixed."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.engines.highs import LinearStatus, MilpLimits, solve_milp
+from solvers.engines.highs import MilpLimits, solve_milp
 from solvers.model.arrays import Floats, Mask
 from solvers.model.check import check
 from solvers.search.clock import Budget
 from solvers.search.cover import minimum_cover
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.parameters import parameter
+from solvers.search.rays import falls_along_axis, has_ray
 from solvers.search.region import everywhere, root_box
 from solvers.search.state import Search
 from solvers.search.structure import Structure
-from solvers.search.tangent import tangent_program
+from solvers.search.tangent import STEEPEST, tangent_program
 
 _TRIES = 5
 _EXACT = 1e-12
@@ -33,22 +34,30 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     weights = np.where(upper - lower < np.inf, 1.0, 1e3)
     cover = minimum_cover(search.problem, weights=weights, seconds=budget.part(step / 4).remaining).variables
     for solution in list(search.pool)[:_TRIES]:
-        if _has_ray(search, cover, solution.x, budget.part(step), params.reach):
+        # A point that is feasible only within the tolerance can turn its violation into the slope of a false ray.
+        if check(search.problem, solution.x).max_violation <= _EXACT and (
+            _has_linear_ray(search, cover, solution.x, budget.part(step), params.reach)
+            or _has_curved_ray(search, solution.x, budget.part(step))
+        ):
             search.prove_unbounded()
         yield
 
 
-def _has_ray(search: Search, cover: Mask, x: Floats, budget: Budget, reach: float) -> bool:
+def _has_linear_ray(search: Search, cover: Mask, x: Floats, budget: Budget, reach: float) -> bool:
     """A MILP with a solution and an unbounded relaxation is unbounded itself."""
     program = tangent_program(search, everywhere(search).fixing(cover, x), x)
-    limits = MilpLimits(seconds=budget.remaining, presolve=False)
-    if not program.is_well_scaled or solve_milp(program.relaxed(), limits).status is not LinearStatus.UNBOUNDED:
+    if np.abs(program.rows.matrix.data).max(initial=0.0) >= STEEPEST or not has_ray(program, budget.remaining):
         return False
-    box = reach + 2 * np.abs(x)
+    box, limits = reach + 2 * np.abs(x), MilpLimits(seconds=budget.remaining, presolve=False)
     far = solve_milp(replace(program, lower=program.lower.clip(min=-box), upper=program.upper.clip(max=box)), limits).x
-    # A cover that is feasible only within the tolerance can turn its violation into the slope of a false ray.
-    return (
-        far is not None
-        and min(check(search.problem, point).max_violation for point in (x, far)) <= _EXACT
-        and search.submit(far).improved
-    )
+    return far is not None and check(search.problem, far).max_violation <= _EXACT and search.submit(far).improved
+
+
+def _has_curved_ray(search: Search, x: Floats, budget: Budget) -> bool:
+    problem = search.problem
+    for sign, bounds in ((1.0, problem.upper), (-1.0, problem.lower)):
+        for j in np.flatnonzero(np.isinf(bounds) & problem.nonlinear_variables).tolist():
+            further = x + sign * (np.arange(problem.n) == j)
+            if not budget.exhausted and falls_along_axis(problem, further, j, sign) and search.submit(further).feasible:
+                return True
+    return False

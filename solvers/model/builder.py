@@ -152,8 +152,6 @@ class ProblemBuilder:
                 return self.divide(a, b)
             case Op.GENERAL_POWER, (a, b) if not b.terms:
                 return self.power(a, b.constant)
-            case Op.GENERAL_POWER, (a, b) if not a.terms and a.constant > 0:
-                return self.apply(Op.EXP, b * math.log(a.constant))
             case Op.POWER, (a,) if exponent in (0, 1):
                 return a * 1.0 if exponent else Affine(1.0)
             case Op.POWER, (a,) if exponent == 2:

@@ -113,7 +113,8 @@ def _measure_rows(problem: Problem, values: Floats) -> tuple[Floats, Floats, Flo
     scales = np.fmin(np.fmax(1.0, np.fmin(np.abs(side), moved)), SMALL_ROW * size)
     excess = _distance(bodies, rows.lower, rows.upper)
     noise = 8 * EPSILON * magnitude
-    for i in np.flatnonzero((noise > 0.01 * TOLERANCE * scales) & (np.abs(bodies - side) < noise + TOLERANCE * scales)):
+    in_doubt = (noise > 0.01 * TOLERANCE * scales) & (np.abs(bodies - side) < noise + TOLERANCE * scales)
+    for i in np.flatnonzero(in_doubt).tolist():
         excess[i] = _careful_excess(problem, i, values, exactly=EPSILON * varying[i] < 0.1 * TOLERANCE * scales[i])
     for pair in problem.complementarities:
         x, j = values[pair.variable], pair.variable
@@ -156,6 +157,16 @@ def _nearer_side(values: Floats, lower: Floats, upper: Floats) -> Floats:
 def _distance(values: Floats, lower: Floats, upper: Floats) -> Floats:
     distance = np.maximum(np.maximum(lower - values, values - upper), 0.0)
     return np.where(np.isfinite(values) & (distance == distance), distance, np.inf)
+
+
+def forgiving_sides(problem: Problem) -> tuple[Floats, Floats]:
+    """The rows' sides, widened by the tolerance. Data that were rounded often contradict one another by less."""
+    may_hold_big_m = problem.row_magnitudes @ problem.integer_parts.whole > 0
+    lower, upper = (
+        side + sign * TOLERANCE * np.where(may_hold_big_m | np.isinf(side), 1.0, np.maximum(1.0, np.abs(side)))
+        for side, sign in ((problem.rows.lower, -1), (problem.rows.upper, 1))
+    )
+    return lower, upper
 
 
 def violations(values: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -20,6 +20,11 @@ RELATIVE_GAP = 1e-4
 ABSOLUTE_GAP = 1e-6
 """Or this near, so that an optimum of 0 can be proved. An objective whose terms are small is scaled up first."""
 
+
+def allowed_gap(objective: float) -> float:
+    return max(ABSOLUTE_GAP, RELATIVE_GAP * abs(objective))
+
+
 # Margins for rounding
 
 EPSILON = 2.0**-52
@@ -47,6 +52,8 @@ LARGEST_BOUND = 1e100
 """Propagation derives no bound beyond this, so that its sums and products stay finite."""
 COEFFICIENT_RANGE = 1e9
 """A row of the relaxation is left out if its terms differ by more, or loses its faint ones to its side."""
+STEEPEST_FALL = 1e3
+"""Two values are joined by a line in a binary only within this ratio, since the smaller loses that many digits."""
 NARROWEST = 1e-9
 """The tree does not split a range that is narrower, relative to its magnitude. The node stays in the bound."""
 
@@ -57,6 +64,8 @@ DUAL_NOISE = 1e-14
 OPEN = 1e15
 """A column is open on a side where its bound is beyond this many of its units, or missing."""
 HIGHS_RANGE = 1e6
-"""HiGHS's own bound on a MILP counts only if every coefficient, side and bound is within this factor of 1."""
+"""HiGHS's own bound on a MILP counts only if, once scaled, no coefficient, cost, side or bound is larger."""
+HIGHS_FAINTEST = 1e-8
+"""And no coefficient smaller. HiGHS drops those below 1e-9 from the rows that it derives."""
 HIGHS_DUAL = 1e-7
 """HiGHS takes a reduced cost this small for 0, so its bound is lowered by that for each unit of each column's range."""

@@ -68,7 +68,7 @@ def _of_layer(layer: Layer, units: Floats) -> Floats:
     if (weights := layer.weights) is not None:
         largest = np.abs(layer.constants)
         np.maximum.at(largest, entry_rows(weights), np.abs(weights.data) * units[weights.indices])
-        return largest
+        return np.asarray(largest)
     operands = [units[operand] for operand in layer.operands]
     if layer.op is Op.PRODUCT:
         return operands[0] * operands[1]

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from solvers.model.tolerances import allowed_gap
 from solvers.search.events import (
     Bound,
     Event,
@@ -10,14 +11,19 @@ from solvers.search.events import (
     HeuristicEnded,
     HeuristicStarted,
     Incumbent,
+    Log,
     Nearest,
     Observer,
     Status,
+    Withdrawal,
 )
 
 
 class Merge:
-    """In the merged stream time never runs back, incumbents and bounds only improve, and every turn ends."""
+    """In the merged stream time never runs back, incumbents and bounds only improve, and every turn ends.
+
+    After a withdrawal there is no bound and no proof.
+    """
 
     def __init__(self, observe: Observer) -> None:
         self.maximising = False
@@ -25,6 +31,7 @@ class Merge:
         self.nearest: Nearest | None = None
         self.bound: Bound | None = None
         self.proof: Status | None = None
+        self.withdrawal: Withdrawal | None = None
         self.history: list[tuple[float, float, str]] = []
         """The seconds, objective and heuristic of every incumbent."""
         self._observe = observe
@@ -38,12 +45,13 @@ class Merge:
         if isinstance(event, Finished):
             self._conclude(event)
             return False
-        is_progress = isinstance(event, Incumbent | Bound | Nearest)
+        is_progress = isinstance(event, Incumbent | Bound | Nearest | Withdrawal)
         if is_progress and not self.adopt(event):
             return False
         self._seconds = event.seconds
         self._observe(self._account(event))
-        return isinstance(event, Incumbent | Bound)
+        self._withdraw_if_contradicted(event)
+        return isinstance(event, Incumbent | Bound | Withdrawal)
 
     def adopt(self, event: Event) -> bool:
         """Keep a solution, a bound or a nearest point if it is an improvement, without passing it on."""
@@ -52,6 +60,10 @@ class Merge:
                 self.best, self.nearest = event, None
                 self.proof = None if self.proof == "infeasible" else self.proof
                 self.history.append((event.seconds, event.objective, event.heuristic))
+            case Withdrawal() if not self.withdrawal:
+                self.withdrawal, self.bound, self.proof = event, None, None
+            case Bound() if self.withdrawal:
+                return False
             case Bound() if math.isfinite(event.bound) and (
                 self.bound is None or self._is_better(self.bound.bound, event.bound)
             ):
@@ -82,11 +94,24 @@ class Merge:
         self._observe(finished)
         return finished
 
+    def _withdraw_if_contradicted(self, cause: Event) -> None:
+        """One worker's bound may be refuted by a solution that it has not heard of."""
+        if self.best and self.bound:
+            objective, bound = self.best.objective, self.bound.bound
+            if self._is_better(objective, bound) and abs(objective - bound) > allowed_gap(objective):
+                self.add(Withdrawal(seconds=cause.seconds, worker=cause.worker))
+                message = (
+                    f"The proof and the bound are withdrawn, because a solution has the objective {objective:.10g}."
+                )
+                self.add(Log(seconds=cause.seconds, worker=cause.worker, message=message, level="warning"))
+
     def _conclude(self, event: Finished) -> None:
         if event.bound is not None:
             self.add(Bound(seconds=event.seconds, worker=event.worker, bound=event.bound))
         # A checked solution outweighs a proof of infeasibility, which is only as good as its tolerances.
-        if event.status in (("optimal", "unbounded") if self.best else ("infeasible", "unbounded")):
+        if not self.withdrawal and event.status in (
+            ("optimal", "unbounded") if self.best else ("infeasible", "unbounded")
+        ):
             self.proof = self.proof or event.status
 
     def _account(self, event: Event) -> Event:

@@ -10,7 +10,7 @@ from solvers.pipeline.job import Job
 from solvers.pipeline.launcher import STARTUP_SECONDS, Launcher, SolverError, SolverProcess
 from solvers.pipeline.merge import Merge
 from solvers.pipeline.options import MAX_SEED
-from solvers.search.events import Bound, Event, Finished, Incumbent, Log, event_from_json
+from solvers.search.events import Bound, Event, Finished, Incumbent, Log, Withdrawal, event_from_json
 
 MAX_RESTARTS = 3
 """For each worker."""
@@ -84,7 +84,7 @@ class Team:
                 self._launcher.bury_dead_nursery()
                 # Which of two solutions is better depends on the model's sense.
                 for event in inbox() if self.description else ():
-                    if isinstance(event, Incumbent | Bound) and self._merge.adopt(event):
+                    if isinstance(event, Incumbent | Bound | Withdrawal) and self._merge.adopt(event):
                         self._share(event)
                 next_poll = time.monotonic() + _POLL_SECONDS
             for worker in self._workers:
@@ -141,7 +141,7 @@ class Team:
         job = replace(job, options=options, start=start, elapsed=seconds, worker=worker.number)
         worker.process.channel.send({"solve": job.to_json()})
         worker.started = True
-        worker.unsent = {Bound.name: self._merge.bound} if self._merge.bound else {}
+        worker.unsent = {event.name: event for event in (self._merge.bound, self._merge.withdrawal) if event}
 
     def _share(self, event: Event, but: _Worker | None = None) -> None:
         for worker in self._workers:

@@ -2,21 +2,21 @@
 
 from solvers.model.arrays import Floats
 from solvers.model.operators import Op
+from solvers.model.tolerances import NARROWEST
 from solvers.relaxation.compiled import kernel
 from solvers.relaxation.functions import CONCAVE, CONVEX, is_binary_operator, shape
+from solvers.relaxation.intervals import unit
 from solvers.relaxation.nodes import Nodes, node_value
 from solvers.relaxation.sheet import Sheet, Site
 
-NARROWEST = 1e-9
-"""A range is not split once its width, relative to its magnitude, is less than this."""
-FARTHEST = 1e10
-"""Nor is one that lies wholly beyond this."""
+_FARTHEST = 1e10
+"""A variable's range is not split once it lies wholly beyond this."""
 
 
 @kernel
 def is_splittable(lower: float, upper: float) -> bool:
     nearest = max(lower, -upper, 0.0)
-    return upper - lower > NARROWEST * max(nearest, 1e-2) and nearest < FARTHEST
+    return upper - lower > NARROWEST * max(nearest, 1e-2) and nearest < _FARTHEST
 
 
 @kernel
@@ -40,9 +40,9 @@ def blame(nodes: Nodes, site: Site, prices: Floats, spans: Floats, scores: Float
     priced = plain = 1e-300
     for i in range(nodes.n, len(nodes.op)):
         error = _error(nodes, i, site)
-        priced, plain = priced + error * prices[i], plain + error / max(1.0, abs(site.z[i]))
+        priced, plain = priced + error * prices[i], plain + error / _size(i, site)
     for i in range(len(nodes.op) - 1, nodes.n - 1, -1):
-        amount = _error(nodes, i, site) * (prices[i] / priced + 0.1 / max(1.0, abs(site.z[i])) / plain)
+        amount = _error(nodes, i, site) * (prices[i] / priced + 0.1 / _size(i, site) / plain)
         amount, scores[i] = amount + scores[i], 0.0
         if amount > 0:
             total = 1e-300
@@ -53,11 +53,18 @@ def blame(nodes: Nodes, site: Site, prices: Floats, spans: Floats, scores: Float
 
 
 @kernel
+def _size(i: int, site: Site) -> float:
+    """A range that is only the rounding error of a 0 is no small unit."""
+    own = unit((site.lower[i], site.upper[i]))
+    return max(min(own, 1.0) if site.lower[i] * site.upper[i] > 0 else 1.0, abs(float(site.z[i])))
+
+
+@kernel
 def _error(nodes: Nodes, i: int, site: Site) -> float:
     if nodes.op[i] == Op.SUM:
         return 0.0
     shortfall = node_value(nodes, i, site.z) - site.z[i]
-    error, size = abs(shortfall), 1 + abs(float(site.z[i]))
+    error, size = abs(shortfall), _size(i, site)
     if not error < 1e6 * size:
         return size
     if not is_binary_operator(nodes.op[i]):
@@ -71,7 +78,8 @@ def _error(nodes: Nodes, i: int, site: Site) -> float:
 @kernel
 def _share(nodes: Nodes, i: int, edge: int, site: Site, spans: Floats) -> float:
     j = nodes.child[edge]
-    if not is_splittable(site.lower[j], site.upper[j]):
+    low, high = site.lower[j], site.upper[j]
+    if not (is_splittable(low, high) if j < nodes.n else high - low > NARROWEST * max(low, -high, 0.0)):
         return 0.0
     width: float = min(site.upper[j] - site.lower[j], 1e12)
     return width * abs(float(nodes.weight[edge])) if nodes.op[i] == Op.SUM else width / float(spans[j])

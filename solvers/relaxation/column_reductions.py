@@ -8,18 +8,37 @@ from scipy import sparse
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows, entry_rows
+from solvers.model.tolerances import FEASIBILITY, LARGEST_BOUND, ROUNDING
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.nodes import Nodes, evaluate, forward_bounds
-from solvers.relaxation.row_reductions import activities, divided, with_bounds
+from solvers.relaxation.row_reductions import activities, divided, leeway, with_bounds
 from solvers.relaxation.substitution import Substitution
+
+_LONGEST_CHAIN = 100
+_FAR = 1e6
+"""No reduction moves a number this large into a side, where it would swallow the small ones."""
+_RATIO = 1e3
+"""Nor does one replace a variable by a multiple of another that is larger, or smaller than its inverse."""
 
 
 def fix_determined(problem: Problem, domain: Domain, substitution: Substitution) -> None:
-    """Fix the variables that propagation has left with one value, but for rounding errors."""
+    """Fix the variables that have one value left, and those that an equation then determines but for rounding.
+
+    A range that is merely narrow is not enough: in other units, or beside a faint coefficient, it may be what matters.
+    """
     low, high = domain.lower[: problem.n], domain.upper[: problem.n]
-    determined = high - low <= 1e-12 * np.abs(low).clip(max=1e15) + 1e-14
+    with np.errstate(invalid="ignore"):
+        narrow = high - low <= 100 * ROUNDING * np.abs(low).clip(max=LARGEST_BOUND) + ROUNDING
+    determined = low == high
+    if (narrow := narrow & ~determined & ~problem.integer).any():
+        equations = problem.incidence[problem.rows.lower == problem.rows.upper]
+        for _ in range(_LONGEST_CHAIN):
+            follows = narrow & ~determined & ((equations @ ~determined == 1) @ equations > 0)
+            if not follows.any():
+                break
+            determined |= follows
     middle = np.where(determined, low, 0.0) / 2 + np.where(determined, high, 0.0) / 2
-    tidy = np.round(middle, 9)
+    tidy = np.round(middle.clip(-1e15, 1e15), 9)
     substitution.fix(determined, np.where((low <= tidy) & (tidy <= high), tidy, middle))
 
 
@@ -29,7 +48,7 @@ def fix_dominated(problem: Problem, substitution: Substitution) -> None:
     may_rise, may_fall = (problem.cost <= 0) & ~locked_up, (problem.cost >= 0) & ~locked_down
     may_rise[problem.graph.child] = may_fall[problem.graph.child] = False
     target = np.select([may_rise & may_fall, may_rise], [0.0, np.inf], -np.inf)[:n].clip(problem.lower, problem.upper)
-    substitution.fix((may_rise | may_fall)[:n] & (np.abs(target) < 1e6) & substitution.kept, target)
+    substitution.fix((may_rise | may_fall)[:n] & (np.abs(target) < _FAR) & substitution.kept, target)
 
 
 def aggregate_doubletons(problem: Problem, substitution: Substitution) -> Problem:
@@ -43,7 +62,8 @@ def aggregate_doubletons(problem: Problem, substitution: Substitution) -> Proble
     entries, sides = np.vstack([entries[linear, ::-1], entries[linear]]), np.tile(rows.upper[pairs[linear]], 2)
     (x, y), (a, b) = matrix.indices[entries].T, matrix.data[entries].T
     shift, scale, integer, nonlinear = sides / a, -b / a, problem.integer, problem.nonlinear_variables
-    safe = substitution.kept[x] & substitution.kept[y] & (np.abs(np.log10(np.abs(scale))) <= 3) & (np.abs(shift) < 1e6)
+    safe = substitution.kept[x] & substitution.kept[y] & (np.abs(shift) < _FAR)
+    safe &= (np.abs(scale) <= _RATIO) & (np.abs(scale) >= 1 / _RATIO)
     safe &= ~integer[x] | (integer[y] & (np.abs(scale) == 1) & (shift % 1 == 0))
     # Inside a function, a shift would add a node and could round an argument out of its domain.
     safe &= ~nonlinear[x] | (shift == 0)
@@ -58,8 +78,8 @@ def aggregate_doubletons(problem: Problem, substitution: Substitution) -> Proble
     substitution.shift[x], substitution.scale[x], substitution.source[x] = shift, scale, y
     lower, upper = divided(problem.lower[x] - shift, problem.upper[x] - shift, scale)
     lower, upper = (
-        np.where(integer[y], np.ceil(lower - 1e-6), lower),
-        np.where(integer[y], np.floor(upper + 1e-6), upper),
+        np.where(integer[y], np.ceil(lower - FEASIBILITY - ROUNDING * np.abs(lower)), lower),
+        np.where(integer[y], np.floor(upper + FEASIBILITY + ROUNDING * np.abs(upper)), upper),
     )
     start = problem.start.copy()
     start[y] = np.where(np.isnan(start[y]), (start[x] - shift) / scale, start[y])
@@ -100,8 +120,8 @@ def inline_objective_variables(problem: Problem, substitution: Substitution) -> 
     rest.eliminate_zeros()
     rest.data /= -a[entry_rows(rest)]
     least, greatest = activities(rest, *forward_bounds(problem.graph, problem.lower, problem.upper))
-    floor_implied = least + side / a >= problem.lower[x] - 1e-10
-    cap_implied = greatest + side / a <= problem.upper[x] + 1e-10
+    floor_implied = least + side / a >= problem.lower[x] - leeway(problem.lower[x])
+    cap_implied = greatest + side / a <= problem.upper[x] + leeway(problem.upper[x])
     equation, alone = rows.lower[row] == rows.upper[row], np.count_nonzero(problem.cost) == 1
     # An inequality is tight at an optimum only if no bound stops the variable first.
     chosen = np.where(
@@ -127,5 +147,5 @@ def _carrying_entries(problem: Problem, available: Mask) -> Indices:
     carrier = (np.bincount(matrix.indices, minlength=problem.graph.size) == 1) & (problem.cost != 0)
     carrier[n:] = False
     carrier[:n] &= available & ~problem.integer & ~problem.nonlinear_variables
-    entries = np.flatnonzero(carrier[matrix.indices] & (np.abs(matrix.data) > 1e-6))
+    entries = np.flatnonzero(carrier[matrix.indices] & (np.abs(matrix.data) > 1 / _FAR))
     return entries[np.unique(entry_rows(matrix)[entries], return_index=True)[1]]

@@ -4,9 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices
-from solvers.model.check import TOLERANCE
+from solvers.model.check import forgiving_sides
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
+from solvers.model.tolerances import EPSILON, FEASIBILITY
 from solvers.relaxation import propagation
 from solvers.relaxation.nodes import integral_nodes
 from solvers.relaxation.propagation import QUEUED, TRAIL_LENGTH, Network, State
@@ -24,9 +25,7 @@ class Domain:
         self.feasible = self._start()
         if not self.feasible:
             # Propagation can magnify an inconsistency that the check would forgive.
-            m = problem.m
-            self.network.lower[:m] -= TOLERANCE * np.maximum(1.0, np.abs(problem.rows.lower.clip(max=1e300)))
-            self.network.upper[:m] += TOLERANCE * np.maximum(1.0, np.abs(problem.rows.upper.clip(min=-1e300)))
+            self.network.lower[: problem.m], self.network.upper[: problem.m] = forgiving_sides(problem)
             self.feasible = self._start()
         self.integral = self.network.integral[:-1]
 
@@ -46,8 +45,8 @@ class Domain:
             trail_upper=np.empty(2 * size),
         )
         self.lower, self.upper = self.state.lower[:-1], self.state.upper[:-1]
-        lower = np.where(problem.integer, np.ceil(problem.lower - TOLERANCE) + 0.0, problem.lower)
-        upper = np.where(problem.integer, np.floor(problem.upper + TOLERANCE), problem.upper)
+        lower = np.where(problem.integer, np.ceil(problem.lower - FEASIBILITY) + 0.0, problem.lower)
+        upper = np.where(problem.integer, np.floor(problem.upper + FEASIBILITY), problem.upper)
         consistent = _ordered(lower, upper) and _ordered(
             self.network.lower[: problem.m], self.network.upper[: problem.m]
         )
@@ -61,7 +60,7 @@ class Domain:
     @property
     def objective_bound(self) -> float:
         """A lower bound on the objective within the domain."""
-        return float(self.state.lower[-1]) + self.problem.offset
+        return float(self.state.lower[-1]) + self.problem.offset - EPSILON * abs(self.problem.offset)
 
     def tighten(self, node: int, lower: float, upper: float) -> bool:
         self.reserve()
@@ -75,7 +74,7 @@ class Domain:
 
     def cut_off(self, value: float) -> bool:
         """Keep only the points whose objective, with its offset, is at most `value`."""
-        return self.tighten(len(self.lower), -np.inf, value - self.problem.offset)
+        return self.tighten(len(self.lower), -np.inf, value - self.problem.offset + EPSILON * abs(self.problem.offset))
 
     def mark(self) -> int:
         return int(self.state.counters[TRAIL_LENGTH])
@@ -107,7 +106,7 @@ class Domain:
 
 def _ordered(lower: Floats, upper: Floats) -> bool:
     with np.errstate(invalid="ignore"):
-        return bool((lower - upper <= TOLERANCE * np.minimum(np.abs(lower), np.abs(upper)).clip(1.0, 1e300)).all())
+        return bool((lower - upper <= FEASIBILITY * np.minimum(np.abs(lower), np.abs(upper)).clip(1.0, 1e300)).all())
 
 
 def _network(problem: Problem) -> Network:

@@ -3,23 +3,19 @@
 import math
 
 from solvers.model.arrays import Floats
+from solvers.model.tolerances import CANCELLED, DUAL_NOISE, EPSILON, OPEN, ROUNDING
 from solvers.relaxation.compiled import kernel
 from solvers.relaxation.sheet import Sheet, Site
-
-DUAL_TOLERANCE = 1e-8
-"""A reduced cost this small, relative to the terms that make it up, counts as zero if its column's bound is far."""
-_FAR = 1e6
-_NOISE = 1e-13
-"""So does one this small, if there is no bound: it comes from rounding errors in the multipliers."""
 
 
 @kernel
 def dual_bound(sheet: Sheet, upper: Floats, site: Site, multipliers: Floats, reduced: Floats, scale: Floats) -> float:
     """A lower bound on `cost @ z` over the rows and the site's box (Neumaier and Shcherbina).
 
-    `reduced` holds the cost on entry and the reduced costs on return. `scale` is scratch space.
+    `reduced` holds the cost on entry. On return it holds the reduced costs, less what may be their rounding error.
+    `scale` holds the magnitude of the terms of each.
     """
-    total = magnitude = 0.0
+    total = error = 0.0
     for j in range(len(reduced)):
         scale[j] = abs(reduced[j])
     for row in range(sheet.length[0]):
@@ -27,21 +23,22 @@ def dual_bound(sheet: Sheet, upper: Floats, site: Site, multipliers: Floats, red
         side = sheet.lower[row] if y > 0 else upper[row]
         if y != 0 and math.isfinite(side):
             total += y * side
-            magnitude += abs(y * side)
+            error += ROUNDING * abs(y * side) + EPSILON * abs(total)
             for k in range(sheet.first[row], sheet.first[row + 1]):
                 reduced[sheet.column[k]] -= y * sheet.coefficient[k]
                 scale[sheet.column[k]] += abs(y * sheet.coefficient[k])
     for j in range(len(reduced)):
-        at = site.lower[j] if reduced[j] > 0 else site.upper[j]
-        noise = _NOISE if math.isinf(at) else 0.0
-        if abs(at) > _FAR and abs(reduced[j]) <= max(DUAL_TOLERANCE * scale[j], noise):
-            at = min(max(site.z[j], site.lower[j]), site.upper[j])
-            total += reduced[j] * at
-            reduced[j] = 0.0
-        elif reduced[j] != 0:
-            total += reduced[j] * at
-        magnitude += scale[j] * abs(at) if reduced[j] != 0 else 0.0
-    bound = total - 1e-14 * magnitude
+        if scale[j] != 0:
+            point, doubt = min(max(site.z[j], site.lower[j]), site.upper[j]), CANCELLED * scale[j]
+            is_noise = abs(reduced[j]) <= DUAL_NOISE * scale[j]
+            least = math.inf
+            for end in (site.lower[j], site.upper[j]):
+                at = point if is_noise and abs(end) > OPEN * max(1.0, abs(point)) else end
+                least = min(least, (reduced[j] - math.copysign(doubt, at)) * at)
+            total += least
+            error += ROUNDING * scale[j] * abs(point) + EPSILON * abs(total)
+            reduced[j] = 0.0 if is_noise else reduced[j] - math.copysign(doubt, reduced[j])
+    bound = total - error
     return bound if bound == bound else -math.inf
 
 
@@ -49,7 +46,10 @@ def dual_bound(sheet: Sheet, upper: Floats, site: Site, multipliers: Floats, red
 def tighten_by_reduced_costs(reduced: Floats, slack: float, lower: Floats, upper: Floats) -> None:
     """Shrink the box in which the dual bound was taken to the points that cost at most `slack` more than it."""
     for j in range(len(reduced)):
-        if reduced[j] > 1e-9:
-            upper[j] = min(upper[j], lower[j] + slack / reduced[j] + 1e-12 * abs(lower[j]))
-        elif reduced[j] < -1e-9:
-            lower[j] = max(lower[j], upper[j] + slack / reduced[j] - 1e-12 * abs(upper[j]))
+        if reduced[j] != 0:
+            at = lower[j] if reduced[j] > 0 else upper[j]
+            reach = slack / abs(reduced[j]) * (1 + ROUNDING) + ROUNDING * abs(at)
+            if reduced[j] > 0:
+                upper[j] = min(upper[j], at + reach)
+            else:
+                lower[j] = max(lower[j], at - reach)

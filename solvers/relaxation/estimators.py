@@ -8,20 +8,22 @@ import math
 import numpy as np
 
 from solvers.model.operators import Op
+from solvers.model.tolerances import FARTHEST_ANGLE, ROUNDING, TINY
 from solvers.relaxation.compiled import kernel
 from solvers.relaxation.functions import CONCAVE, CONVEX, UNKNOWN, flipped, shape, slope, value
-from solvers.relaxation.intervals import ROUNDING, TURN, Interval
+from solvers.relaxation.intervals import TURN, Interval
 
 Line = tuple[float, float]
 Signed = tuple[int, float, float]
 """An operator, its exponent, and the sign by which it is multiplied."""
 
 NO_LINE = (math.nan, 0.0)
-STEEPEST = 1e7
+_FARTHEST_STEP = 1e6
+"""Beyond this, the secant between neighbouring integers is no better than a tangent."""
 
 
 @kernel
-def underestimator(f: Signed, x: Interval, point: float, integral: bool) -> Line:
+def underestimator(f: Signed, x: Interval, point: float, integral: bool, steepest: float) -> Line:
     """The line that touches the convex envelope of f over x at the point."""
     op, c, sign = f
     left, middle, right = shape(op, c, x[0], x[1])
@@ -32,12 +34,12 @@ def underestimator(f: Signed, x: Interval, point: float, integral: bool) -> Line
     if left == CONCAVE and right == CONCAVE:
         return _secant(f, x[0], x[1])
     if left == CONVEX and right == CONVEX:
-        if integral and x[1] - x[0] >= 1 and abs(point) < 1e6:
+        if integral and x[1] - x[0] >= 1 and abs(point) < _FARTHEST_STEP:
             below = min(float(np.floor(point)), x[1] - 1)
             line = _secant(f, below, below + 1)
-            if below % 1 == 0 and below >= x[0] and abs(line[0]) <= STEEPEST:
+            if below % 1 == 0 and below >= x[0] and abs(line[0]) <= steepest:
                 return line
-        return _tangent(f, x, point)
+        return _tangent(f, x, point, steepest)
     near, far = (x[0], x[1]) if left == CONVEX else (x[1], x[0])
     return _under_inflection(f, near, middle, far, point)
 
@@ -58,12 +60,13 @@ def _secant(f: Signed, a: float, b: float) -> Line:
 
 
 @kernel
-def _tangent(f: Signed, x: Interval, point: float) -> Line:
+def _tangent(f: Signed, x: Interval, point: float, steepest: float) -> Line:
     """Where f is convex on x: the tangent at the point, or near it if that one is too steep."""
     gradient = f[2] * slope(f[0], f[1], point)
-    step = 1e-14 if point == x[0] or (point != x[1] and gradient < 0) else -1e-14
+    step = ROUNDING * min(max(x[1] - x[0], TINY), 1.0)
+    step = step if point == x[0] or (point != x[1] and gradient < 0) else -step
     moved = point
-    while not abs(gradient) <= STEEPEST:
+    while not abs(gradient) <= steepest:
         moved, step = point + step, 3 * step
         if not x[0] <= moved <= x[1] or abs(step) > 1e12:
             return NO_LINE
@@ -101,7 +104,7 @@ def _under_inflection(f: Signed, near: float, middle: float, far: float, point: 
 @kernel
 def _under_wave(f: Signed, x: Interval, point: float) -> Line:
     """Bisect on the slope, lowering each trial line until it touches the wave."""
-    if not max(-x[0], x[1]) < 1e6:
+    if not max(-x[0], x[1]) < FARTHEST_ANGLE:
         return NO_LINE
     phase = (0.0 if f[0] == Op.SIN else math.pi / 2) + (0.0 if f[2] > 0 else math.pi)
     least, most, gradient, intercept = -1.0, 1.0, 0.0, -1.0

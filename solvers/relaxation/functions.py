@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from solvers.model.operators import Op
+from solvers.model.tolerances import ANGLE, FARTHEST_ANGLE
 from solvers.relaxation.compiled import kernel
 
 INF = math.inf
@@ -166,8 +167,8 @@ def flipped(curvature: int) -> int:
 def tan_branch(lower: float, upper: float) -> float:
     """The multiple of pi in the middle of the branch of tan that holds the whole interval, or NaN."""
     middle = math.pi * float(np.rint(lower / math.pi))
-    reach = math.pi / 2 - 1e-9
-    return middle if abs(middle) < 1e6 and middle - reach < lower and upper < middle + reach else math.nan
+    reach = math.pi / 2 - ANGLE
+    return middle if abs(middle) < FARTHEST_ANGLE and middle - reach < lower and upper < middle + reach else math.nan
 
 
 @kernel
@@ -196,7 +197,7 @@ def _sides(op: int, c: float, lower: float, upper: float) -> tuple[int, float, i
         phase = 0.0 if op == Op.SIN else math.pi / 2
         half_turns = float(np.rint(((lower + upper) / 2 + phase) / math.pi))
         middle = half_turns * math.pi - phase
-        near = abs(middle) < 1e6 and middle - math.pi <= lower and upper <= middle + math.pi
+        near = abs(middle) < FARTHEST_ANGLE and middle - math.pi <= lower and upper <= middle + math.pi
         right = CONCAVE if half_turns % 2 == 0 else CONVEX
         return flipped(right), (middle if near else math.nan), right
     if op == Op.TAN:

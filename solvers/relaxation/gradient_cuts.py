@@ -9,6 +9,7 @@ from scipy import sparse
 from solvers.model.arrays import Floats, Indices, Sparse
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
+from solvers.model.tolerances import GRADIENT
 from solvers.relaxation.compiled import kernel
 from solvers.relaxation.functions import slope
 from solvers.relaxation.nodes import Nodes
@@ -62,7 +63,7 @@ def write_gradient_cuts(
             else:
                 _pass_down(nodes, i, values, adjoint)
             adjoint[i] = 0.0
-        commit(sheet, site, end, side - 1e-12 * magnitude)
+        commit(sheet, site, end, side - GRADIENT * magnitude)
 
 
 @kernel

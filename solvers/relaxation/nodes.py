@@ -8,9 +8,10 @@ import numpy as np
 from solvers.model.arrays import Floats, Indices, Mask
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
+from solvers.model.tolerances import EPSILON, TINY
 from solvers.relaxation.compiled import kernel
 from solvers.relaxation.functions import binary_value, is_binary_operator, value
-from solvers.relaxation.intervals import ROUNDING, WHOLE, binary_image, image
+from solvers.relaxation.intervals import WHOLE, binary_image, image, nonzero
 
 
 class Nodes(NamedTuple):
@@ -77,12 +78,7 @@ def _bound_nodes(nodes: Nodes, lower: Floats, upper: Floats) -> None:
     for i in range(nodes.n, len(nodes.op)):
         op, k = nodes.op[i], nodes.first[i]
         if op == Op.SUM:
-            low = high = nodes.constant[i]
-            for edge in range(k, nodes.first[i + 1]):
-                p, q = nodes.weight[edge] * lower[nodes.child[edge]], nodes.weight[edge] * upper[nodes.child[edge]]
-                low += min(p, q)
-                high += max(p, q)
-            low, high = low - ROUNDING * abs(low), high + ROUNDING * abs(high)
+            low, high = _least_of_sum(nodes, i, 1.0, lower, upper), -_least_of_sum(nodes, i, -1.0, lower, upper)
         else:
             a, b = nodes.child[k], nodes.child[nodes.first[i + 1] - 1]
             if is_binary_operator(op):
@@ -90,6 +86,24 @@ def _bound_nodes(nodes: Nodes, lower: Floats, upper: Floats) -> None:
             else:
                 low, high = image(op, nodes.constant[i], (lower[a], upper[a]))
         lower[i], upper[i] = (low, high) if low <= high and low < math.inf and high > -math.inf else WHOLE
+
+
+@kernel
+def _least_of_sum(nodes: Nodes, i: int, sign: float, lower: Floats, upper: Floats) -> float:
+    """Of `sign * node`. Only inexact steps add to the margin, so that x - 1 is known to be >= 0 where x >= 1."""
+    total: float = sign * nodes.constant[i]
+    error = 0.0
+    for edge in range(nodes.first[i], nodes.first[i + 1]):
+        weight = sign * nodes.weight[edge]
+        end = lower[nodes.child[edge]] if weight > 0 else upper[nodes.child[edge]]
+        if end != 0:
+            term = nonzero(weight * end)
+            if abs(weight) != 1 and not (weight % 1 == 0 and end % 1 == 0 and abs(term) < 1 / EPSILON):
+                error += EPSILON * abs(term) + TINY
+            before, total = total, total + term
+            added = total - before
+            error += 2 * abs((before - (total - added)) + (term - added))  # Knuth's exact error of a sum
+    return total - error if math.isfinite(total) else -math.inf
 
 
 @kernel

@@ -4,15 +4,18 @@ import math
 
 from solvers.model.arrays import Mask
 from solvers.model.operators import Op
+from solvers.model.tolerances import ROUNDING
 from solvers.relaxation.compiled import kernel
 from solvers.relaxation.estimators import NO_LINE, underestimator
 from solvers.relaxation.functions import binary_value, is_binary_operator, natural_domain
-from solvers.relaxation.intervals import ROUNDING, WHOLE, Interval, binary_image, divide, image, multiply, negated
+from solvers.relaxation.intervals import WHOLE, Interval, binary_image, divide, image, multiply, negated, unit
 from solvers.relaxation.nodes import Nodes
 from solvers.relaxation.sheet import Sheet, Site, pad, write
 
 MOST_ROWS = 6
 """For one node."""
+_STEEPEST = 1e7
+"""Of a tangent, in the units of the node and its argument."""
 
 
 @kernel
@@ -71,7 +74,8 @@ def _write_estimator(
     (sign, point), a, x = where, nodes.child[nodes.first[i]], _argument_range(nodes, i, site)
     if not x[0] < x[1]:
         return last
-    line = underestimator((nodes.op[i], nodes.constant[i], sign), x, point, integral[a])
+    steepest = _STEEPEST * max(1.0, unit((site.lower[i], site.upper[i]))) / min(1.0, unit(x))
+    line = underestimator((nodes.op[i], nodes.constant[i], sign), x, point, integral[a], steepest)
     if line[0] != last[0]:
         write(sheet, site, (i, a, a), (sign, -line[0], 0.0), line[1])
     return line

@@ -6,11 +6,14 @@ from scipy import sparse
 from solvers.model.arrays import Floats
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows, entry_rows
+from solvers.model.tolerances import FEASIBILITY
 from solvers.relaxation.domain import Domain
 
 _NONE = -1
 _MOST_PROBES = 5000
 _LEAST_ON = 1e-3
+_FIXED = 1e-12
+"""A node whose range is this narrow counts as fixed. The rows that rest on that give up ten times as much."""
 
 
 class Perspective:
@@ -29,7 +32,7 @@ class Perspective:
             mark = domain.mark()
             if domain.tighten(binary, 0.0, 0.0):
                 nodes = domain.changed_since(mark)
-                nodes = nodes[wanted[nodes] & (domain.upper[nodes] - domain.lower[nodes] <= 1e-12)]
+                nodes = nodes[wanted[nodes] & (domain.upper[nodes] - domain.lower[nodes] <= _FIXED)]
                 self._switch[nodes], self._off[nodes], wanted[nodes] = binary, domain.lower[nodes], False
             domain.undo(mark)
 
@@ -50,8 +53,9 @@ class Perspective:
         row = entry_rows(matrix)
         mixed = np.bincount(row, self._switch[matrix.indices] != switch[row], len(rows)) > 0
         off, is_floor = matrix @ self._off, rows.upper == np.inf
-        slack = np.where(is_floor, off - rows.lower, rows.upper - off) - 1e-11 * (abs(matrix) @ (1 + np.abs(self._off)))
-        chosen = (switch != _NONE) & ~mixed & (is_floor != (rows.lower == -np.inf)) & (slack > 1e-6)
+        margin = 10 * _FIXED * (abs(matrix) @ (1 + np.abs(self._off)))
+        slack = np.where(is_floor, off - rows.lower, rows.upper - off) - margin
+        chosen = (switch != _NONE) & ~mixed & (is_floor != (rows.lower == -np.inf)) & (slack > FEASIBILITY)
         shift = np.where(chosen, np.where(is_floor, slack, -slack), 0.0)
         added = sparse.csr_array((shift[chosen], (np.flatnonzero(chosen), switch[chosen])), shape=matrix.shape)
         return Rows(matrix + added, rows.lower + shift, rows.upper + shift)

@@ -20,6 +20,7 @@ from solvers.relaxation.row_reductions import (
     merge_parallel_rows,
     tighten_coefficients,
 )
+from solvers.relaxation.scaling import change_of_units, with_scaled_objective, with_scaled_rows
 from solvers.relaxation.substitution import NoFeasiblePointError, Substitution, prune, substitute
 
 ROUNDS = 8
@@ -36,9 +37,8 @@ class _Round:
         substitution, kept = self.substitution, self.substitution.kept
         x = np.zeros(len(kept))
         x[kept] = y
-        x = np.where(
-            kept, x, (substitution.shift + substitution.scale * x[substitution.source]).clip(self.lower, self.upper)
-        )
+        x = substitution.shift + substitution.scale * x[substitution.source]
+        x = np.where(kept, x, x.clip(self.lower, self.upper))
         if self.definitions:
             self.definitions.complete(x)
         return x
@@ -50,6 +50,8 @@ class Presolved:
 
     problem: Problem
     rounds: tuple[_Round, ...] = ()
+    objective_scale: float = 1.0
+    """The factor by which the objective has been multiplied."""
 
     def postsolve(self, y: Floats) -> Floats:
         x = np.array(y, dtype=np.float64)
@@ -60,28 +62,35 @@ class Presolved:
     def restrict(self, x: Floats) -> Floats:
         y = np.array(x, dtype=np.float64)
         for step in self.rounds:
-            y = y[step.substitution.kept]
+            y = y[step.substitution.kept] / step.substitution.scale[step.substitution.kept]
         return y
 
 
-def presolve(problem: Problem) -> Presolved | None:
-    """None if the problem is infeasible."""
+def presolve(problem: Problem, *, rounds: int = ROUNDS) -> Presolved:
+    """With no rounds, or if the reductions meet a contradiction, the problem is only scaled.
+
+    Reductions change rows and their tolerances, so their contradictions prove nothing. That is left to the search.
+    """
     try:
-        return _reduce(problem)
+        return _reduce(problem, rounds)
     except NoFeasiblePointError:
-        # Reductions rescale rows and their tolerances, so only propagation on the rows as given counts as a proof.
-        return Presolved(problem) if Domain(problem).feasible else None
+        return presolve(problem, rounds=0) if rounds else Presolved(problem)
 
 
-def _reduce(problem: Problem) -> Presolved:
-    rounds: list[_Round] = []
-    for _ in range(ROUNDS):
+def _reduce(problem: Problem, rounds: int) -> Presolved:
+    steps: list[_Round] = []
+    if ((units := change_of_units(problem)).scale != 1).any():
+        steps.append(_Round(units, None, problem.lower, problem.upper))
+        problem = prune(substitute(problem, units))
+    problem = with_scaled_rows(problem)
+    for _ in range(rounds):
         before = problem
         problem, step = _reduce_once(problem)
-        rounds.append(step)
+        steps.append(step)
         if (problem.n, problem.m) == (before.n, before.m) or problem.n == 0:
             break
-    return Presolved(problem, tuple(rounds))
+    problem, factor = with_scaled_objective(with_scaled_rows(problem) if rounds else problem)
+    return Presolved(problem, tuple(steps), factor)
 
 
 def _reduce_once(problem: Problem) -> tuple[Problem, _Round]:

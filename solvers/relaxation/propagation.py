@@ -9,18 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.arrays import Floats, Indices, Mask
-from solvers.model.check import TOLERANCE
 from solvers.model.operators import Op
+from solvers.model.tolerances import EPSILON, FEASIBILITY, LARGEST_BOUND, ROUNDING, TINY
 from solvers.relaxation.compiled import kernel
 from solvers.relaxation.functions import INF, is_binary_operator
-from solvers.relaxation.intervals import Interval, binary_image, factor, image, meet, multiply, preimage
+from solvers.relaxation.intervals import Interval, binary_image, factor, image, meet, multiply, nonzero, preimage
 
-HUGE = 1e15
-"""No derived bound is larger than this."""
 PROGRESS = 0.02
 """The share of a range that a bound must gain to be passed on to the constraints that hold it."""
 WAKINGS = 24
 """How often in a round one node's changes are passed on. This is what ends slow convergence."""
+_SMALL, _SETTLED, _NEGLIGIBLE = 1e-3, 1e-10, 1e-30
+"""Nor is a gain passed on that is slight beside the first, or in a range as narrow as the others say. That only
+saves time: the bound itself is kept."""
 
 TRAIL_LENGTH, ROUND, HEAD, QUEUED = range(4)
 
@@ -64,15 +65,17 @@ def narrow(network: Network, state: State, node: int, bounds: Interval, progress
     """Intersect a node's range with `bounds`, and queue its constraints if it shrinks by that share."""
     old_low, old_high = state.lower[node], state.upper[node]
     low, high = bounds
+    if math.isnan(low) or math.isnan(high):
+        return True
     if network.integral[node]:
-        low, high = np.ceil(low - TOLERANCE) + 0.0, np.floor(high + TOLERANCE)
+        low, high = np.ceil(low - FEASIBILITY) + 0.0, np.floor(high + FEASIBILITY)
         if max(low, old_low) > min(high, old_high):
             return False
     low, high = meet((low, high), (old_low, old_high))
     if low > high:
         return False
-    low = max(old_low, min(low, HUGE)) if low > -HUGE else old_low
-    high = min(old_high, max(high, -HUGE)) if high < HUGE else old_high
+    low = max(old_low, min(low, LARGEST_BOUND)) if low > -LARGEST_BOUND else old_low
+    high = min(old_high, max(high, -LARGEST_BOUND)) if high < LARGEST_BOUND else old_high
     if low == old_low and high == old_high:
         return True
     if state.saved_in[node] != state.counters[ROUND]:
@@ -83,9 +86,9 @@ def narrow(network: Network, state: State, node: int, bounds: Interval, progress
     state.lower[node], state.upper[node] = low, high
     width = old_high - old_low
     gained = (
-        low - old_low > progress * min(width, max(abs(low), 1e-3))
-        or old_high - high > progress * min(width, max(abs(high), 1e-3))
-    ) and (progress == 0 or width > 1e-10 * min(abs(low), abs(high)) + 1e-13)
+        low - old_low > progress * min(width, max(abs(low), _SMALL))
+        or old_high - high > progress * min(width, max(abs(high), _SMALL))
+    ) and (progress == 0 or width > _SETTLED * min(abs(low), abs(high)) + _NEGLIGIBLE)
     if low == high or ((gained or network.integral[node]) and state.wakings[node] < WAKINGS):
         state.wakings[node] += 1
         for k in range(network.watch_first[node], network.watch_first[node + 1]):
@@ -121,20 +124,25 @@ def _revise_side(network: Network, state: State, row: int, sign: float, limit: f
     if limit == INF:
         return True
     start, end = network.first[row], network.first[row + 1]
-    least, magnitude, widest, unbounded = 0.0, abs(limit), 0.0, -1
+    least, decided, magnitude, underflow, widest, unbounded = 0.0, 0.0, abs(limit), 0.0, 0.0, -1
     for k in range(start, end):
         a, j = sign * network.coefficient[k], network.column[k]
-        term = a * (state.lower[j] if a > 0 else state.upper[j])
+        at = state.lower[j] if a > 0 else state.upper[j]
+        term = a * at
         if term > -INF:
             least += term
+            decided += term if network.integral[j] else 0.0
+            underflow += TINY if abs(term) < TINY and at != 0 else 0.0
             magnitude += abs(term)
             widest = max(widest, abs(a) * (state.upper[j] - state.lower[j]))
         elif unbounded >= 0:
             return True
         else:
             unbounded = k
-    slack = limit - least + 2e-16 * (end - start + 2) * magnitude
-    tolerance = TOLERANCE * max(1.0, abs(limit)) + 1e-9 * magnitude
+    if magnitude == INF:
+        return True
+    slack = limit - least + EPSILON * (end - start + 2) * magnitude + underflow
+    tolerance = FEASIBILITY * max(1.0, min(abs(limit), abs(limit - decided))) + ROUNDING * magnitude
     if unbounded >= 0:
         start, end = unbounded, unbounded + 1
     elif slack < -tolerance:
@@ -147,7 +155,8 @@ def _revise_side(network: Network, state: State, row: int, sign: float, limit: f
         a, j = sign * network.coefficient[k], network.column[k]
         room = slack + tolerance if network.integral[j] else slack
         if unbounded >= 0 or abs(a) * (state.upper[j] - state.lower[j]) > room:
-            bound = room / a + (0.0 if unbounded >= 0 else state.lower[j] if a > 0 else state.upper[j])
+            base = 0.0 if unbounded >= 0 else state.lower[j] if a > 0 else state.upper[j]
+            bound = base + (nonzero(room / a) if room else 0.0)
             if not narrow(network, state, j, (-INF, bound) if a > 0 else (bound, INF), PROGRESS):
                 return False
     return True

@@ -8,6 +8,7 @@ import numpy as np
 from solvers.model.arrays import Mask
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
+from solvers.model.tolerances import SEMIDEFINITE
 from solvers.relaxation.functions import CONCAVE, CONVEX, UNKNOWN
 
 Term = tuple[int, float]
@@ -113,7 +114,11 @@ def _definiteness(products: Iterable[tuple[float, list[Term], list[Term]]]) -> i
             half[place[i], place[j]] = entry
     # Scaling to a unit diagonal keeps a large entry from hiding a small negative eigenvalue.
     scale, sign = np.abs(np.diag(half)) ** -0.5, np.sign(half[0, 0])
-    eigenvalues = np.linalg.eigvalsh(sign * (half + half.T) * scale * scale[:, None])
-    if eigenvalues[0] < -1e-13 * eigenvalues[-1]:
+    with np.errstate(all="ignore"):
+        scaled = sign * (half + half.T) * scale * scale[:, None]
+    if not np.isfinite(scaled).all():
+        return UNKNOWN
+    eigenvalues = np.linalg.eigvalsh(scaled)
+    if eigenvalues[0] < -SEMIDEFINITE * eigenvalues[-1]:
         return UNKNOWN
     return CONVEX if sign > 0 else CONCAVE

@@ -7,14 +7,17 @@ import numpy as np
 
 from solvers.model.arrays import Floats, Indices, Mask
 from solvers.model.operators import Op
+from solvers.model.tolerances import CANCELLED, FEASIBILITY, STEEPEST_FALL
 from solvers.relaxation.compiled import kernel
-from solvers.relaxation.functions import binary_value, is_binary_operator, natural_domain, value
+from solvers.relaxation.functions import binary_value, is_binary_operator, is_power, natural_domain, parity, value
 from solvers.relaxation.nodes import Nodes
 
 Term = tuple[float, float, int]
 """shift + scale * node. With a scale of 0 it is a constant, and the node means nothing."""
 
 DONE, UNDEFINED, FULL = range(3)
+_LARGEST_VALUE = 1e9
+_LARGEST_FACTOR = 1e100
 # Numba compiles a function anew for each enum or literal argument, but only once for NumPy integers.
 SUM, POWER, EXP = cast(list[int], list(np.array([Op.SUM, Op.POWER, Op.EXP], dtype=np.int64)))
 
@@ -112,7 +115,7 @@ def _append(new: Nodes, work: Workspace, node: int, weight: float, end: int) -> 
             work.place[child], new.child[end], new.weight[end] = end, child, 0.0
             end += 1
         total = new.weight[work.place[child]] + part
-        new.weight[work.place[child]] = total if abs(total) > 1e-14 * abs(part) else 0.0
+        new.weight[work.place[child]] = total if abs(total) > CANCELLED * abs(part) else 0.0
     return end, (weight * new.constant[node] if is_sum else 0.0)
 
 
@@ -171,13 +174,17 @@ def _unary(new: Nodes, work: Workspace, op: int, c: float, a: Term) -> Term:
         return a if c == 1 else (1.0, 0.0, 0)
     if scale == 0:
         low, high = natural_domain(op, c)
-        return value(op, c, min(max(shift, low), high) if low - 1e-9 <= shift <= high + 1e-9 else shift), 0.0, 0
+        # An argument that rounding has moved out of the domain goes back. The check on the original has the last word.
+        is_near = low - FEASIBILITY <= shift <= high + FEASIBILITY
+        return value(op, c, min(max(shift, low), high) if is_near else shift), 0.0, 0
     if node < new.n and work.two_valued[node]:
         at_zero, at_one = value(op, c, shift), value(op, c, shift + scale)
-        if abs(at_zero) + abs(at_one) < 1e9:
+        if abs(at_zero) <= STEEPEST_FALL * abs(at_one) and abs(at_zero) + abs(at_one) < _LARGEST_VALUE:
             return at_zero, at_one - at_zero, node
-    if op == Op.POWER and shift == 0 and c in (2.0, -1.0):
-        return 0.0, math.pow(scale, c), _apply(new, work, op, c, node, node)
+    if is_power(op) and shift == 0 and (scale > 0 or parity(op, c) != 0):
+        factor = value(op, c, scale)
+        if 1 / _LARGEST_FACTOR < abs(factor) < _LARGEST_FACTOR:
+            return 0.0, factor, _apply(new, work, op, c, node, node)
     node = _node(new, work, a)
     return 0.0, 1.0, _apply(new, work, op, c, node, node)
 

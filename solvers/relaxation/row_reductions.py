@@ -1,17 +1,22 @@
 """The presolve steps that change rows and bounds, and leave the variables as they are."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices, Sparse
-from solvers.model.check import TOLERANCE
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows, entry_rows
+from solvers.model.tolerances import EPSILON, FEASIBILITY, ROUNDING
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.nodes import forward_bounds, with_descendants
 from solvers.relaxation.substitution import NoFeasiblePointError, restricted_arguments, with_rows
+
+_FAR, _FAR_INTEGER = 1e6, 1e9
+"""An implied bound beyond this helps no solver, and is not written down."""
+_LEAST_M = 1e-4
 
 
 def activities(matrix: Sparse, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -20,6 +25,14 @@ def activities(matrix: Sparse, lower: Floats, upper: Floats) -> tuple[Floats, Fl
     rows, m = entry_rows(matrix), matrix.shape[0]
     least, greatest = np.minimum(at_lower, at_upper), np.maximum(at_lower, at_upper)
     return np.bincount(rows, least, m).astype(np.float64), np.bincount(rows, greatest, m).astype(np.float64)
+
+
+def leeway(side: Floats) -> Floats:
+    """A side counts as implied if it is missed by only this, since intervals are rounded outward.
+
+    To drop a side can only add points, which the check then judges.
+    """
+    return np.minimum(100 * ROUNDING * np.abs(side), 1e-4 * FEASIBILITY)
 
 
 def divided(lower: Floats, upper: Floats, divisor: Floats) -> tuple[Floats, Floats]:
@@ -47,8 +60,8 @@ def adopt_bounds(problem: Problem, domain: Domain) -> Problem:
     sensitive = with_descendants(graph, sensitive)[:n]
     sides = []
     for given, implied in ((problem.lower, low), (-problem.upper, -high)):
-        helpful = np.where(sensitive & (np.abs(implied) < 1e6), implied - 0.1 * np.abs(implied), -np.inf)
-        whole = np.where(np.abs(implied) < 1e9, implied, np.ceil(given - TOLERANCE))
+        helpful = np.where(sensitive & (np.abs(implied) < _FAR), implied - 0.1 * np.abs(implied), -np.inf)
+        whole = np.where(np.abs(implied) < _FAR_INTEGER, implied, np.ceil(given - FEASIBILITY))
         sides.append(np.where(problem.integer, whole, np.maximum(given, helpful)))
     problem = replace(problem, lower=sides[0] + 0.0, upper=0.0 - sides[1])
 
@@ -58,8 +71,8 @@ def adopt_bounds(problem: Problem, domain: Domain) -> Problem:
     variables = rows.matrix.indices[entries]
     lower, upper = divided(rows.lower[single], rows.upper[single], rows.matrix.data[entries])
     integer = problem.integer[variables]
-    lower, upper = np.where(integer, low[variables], lower), np.where(integer, high[variables], upper)
-    lower[integer & (lower < -1e15)], upper[integer & (upper > 1e15)] = -np.inf, np.inf
+    lower = np.where(integer & (lower > -np.inf), low[variables], lower)
+    upper = np.where(integer & (upper < np.inf), high[variables], upper)
     return with_rows(with_bounds(problem, variables, lower, upper), ~single)
 
 
@@ -67,7 +80,8 @@ def drop_redundant_rows(problem: Problem) -> Problem:
     """Remove the rows that the variables' own bounds imply."""
     rows = problem.rows
     least, greatest = activities(rows.matrix, *forward_bounds(problem.graph, problem.lower, problem.upper))
-    return with_rows(problem, ~((least >= rows.lower - 1e-10) & (greatest <= rows.upper + 1e-10)))
+    implied = (least >= rows.lower - leeway(rows.lower)) & (greatest <= rows.upper + leeway(rows.upper))
+    return with_rows(problem, ~implied)
 
 
 def merge_parallel_rows(problem: Problem) -> Problem:
@@ -87,7 +101,7 @@ def merge_parallel_rows(problem: Problem) -> Problem:
     lower, upper = rows.lower.copy(), rows.upper.copy()
     np.maximum.at(lower, originals, low)
     np.minimum.at(upper, originals, high)
-    if (lower - upper > TOLERANCE * np.abs(upper).clip(1.0, 1e300)).any():
+    if (lower - upper > FEASIBILITY * np.abs(upper).clip(1.0, 1e300)).any():
         raise NoFeasiblePointError
     kept = np.ones(problem.m, dtype=bool)
     kept[copies] = False
@@ -99,21 +113,36 @@ def tighten_coefficients(problem: Problem, domain: Domain) -> Problem:
     rows, matrix = problem.rows, problem.rows.matrix
     if not problem.binary.any():
         return problem
-    least, greatest = activities(matrix, domain.lower, domain.upper)
     sign = np.where(rows.lower == -np.inf, 1.0, -1.0)
-    with np.errstate(invalid="ignore"):
-        excess = np.where(sign > 0, greatest - rows.upper, np.where(rows.upper == np.inf, rows.lower - least, np.inf))
-    # Rounding up removes the digits that outward rounding has left, and keeps whole numbers whole.
-    excess = np.ceil(excess * 1e6 - 1e-3) / 1e6
+    excess, row = _largest_excess(problem, domain, sign), entry_rows(matrix)
     free = np.pad(problem.binary, (0, problem.graph.size - problem.n)) & (domain.lower < domain.upper)
-    row = entry_rows(matrix)
-    large = np.flatnonzero(free[matrix.indices] & (excess[row] > 1e-4) & (np.abs(matrix.data) > 1.01 * excess[row]))
+    large = np.flatnonzero(free[matrix.indices] & (excess[row] > _LEAST_M) & (np.abs(matrix.data) > 1.01 * excess[row]))
     if not len(large):
         return problem
-    row, data = row[large], matrix.data.copy()
-    data[large] = np.copysign(excess[row], data[large])
+    data, lower, upper = matrix.data.copy(), rows.lower.copy(), rows.upper.copy()
+    data[large] = np.copysign(excess[row[large]], data[large])
     # The row must stay as it was at the binary's value that strains it. That value is 1 for these entries.
-    straining = sign[row] * data[large] > 0
-    change = np.bincount(row, (data - matrix.data)[large] * straining, problem.m)
+    straining = large[sign[row[large]] * data[large] > 0]
+    changed, firsts = np.unique(row[straining], return_index=True)
+    for i, entries in zip(changed.tolist(), np.split(straining, firsts[1:]), strict=False):
+        side = upper if sign[i] > 0 else lower
+        # Exactly, or the big M would take the side's last digits with it.
+        side[i] = math.fsum([side[i], *(-matrix.data[entries]).tolist(), *data[entries].tolist()])
     tightened = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
-    return replace(problem, rows=Rows(tightened, rows.lower + change, rows.upper + change))
+    return replace(problem, rows=Rows(tightened, lower, upper))
+
+
+def _largest_excess(problem: Problem, domain: Domain, sign: Floats) -> Floats:
+    """No less than the most by which each row can pass its one side. Infinite for a row with two."""
+    rows, matrix = problem.rows, problem.rows.matrix
+    row, side = entry_rows(matrix), np.where(sign > 0, rows.upper, -rows.lower)
+    signed = sign[row] * matrix.data
+    with np.errstate(all="ignore"):
+        terms = signed * np.where(signed > 0, domain.upper[matrix.indices], domain.lower[matrix.indices])
+        excess = np.bincount(row, terms, problem.m) - side
+        magnitude = np.bincount(row, np.abs(terms), problem.m) + np.abs(side)
+        is_exact = (np.bincount(row, terms % 1 != 0, problem.m) == 0) & (side % 1 == 0) & (magnitude < 1 / EPSILON)
+        safe = excess + EPSILON * (np.diff(matrix.indptr) + 2) * magnitude
+        # Rounding up leaves a tidy number, and none that is a hair from a whole one.
+        excess = np.where(is_exact, excess, np.ceil(safe * 1e6) / 1e6)
+    return np.where((sign > 0) | (rows.upper == np.inf), excess, np.inf)

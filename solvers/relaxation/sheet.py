@@ -9,11 +9,12 @@ from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices
 from solvers.model.rows import Rows
+from solvers.model.tolerances import CANCELLED, COEFFICIENT_RANGE, TINY
 from solvers.relaxation.compiled import kernel
+from solvers.relaxation.intervals import unit
 
-SMALLEST, LARGEST = 1e-9, 1e9
-"""The range of a coefficient's magnitude."""
-LARGEST_SIDE = 1e14
+_LARGEST_SIDE = 1e14
+_TIGHT = 1e-9
 
 
 class Sheet(NamedTuple):
@@ -52,23 +53,31 @@ class Site(NamedTuple):
 
 @kernel
 def commit(sheet: Sheet, site: Site, end: int, side: float) -> None:
-    """Keep the row whose entries were written after the last one's, up to `end`, if it is safe and wanted."""
+    """Keep the row whose entries were written after the last one's, up to `end`, if it is safe and wanted.
+
+    Coefficients count in the units of their columns, and the first column is the node that the row is about.
+    """
     start = kept = sheet.first[sheet.length[0]]
-    activity = magnitude = 0.0
+    own = max(1.0, unit((site.lower[sheet.column[start]], site.upper[sheet.column[start]])))
+    activity = magnitude = size = 0.0
+    for k in range(start, end):
+        term = abs(sheet.coefficient[k]) * unit((site.lower[sheet.column[k]], site.upper[sheet.column[k]]))
+        if not term <= COEFFICIENT_RANGE * own:
+            return
+        size = max(size, min(term, 1.0))
     for k in range(start, end):
         a, j = sheet.coefficient[k], sheet.column[k]
-        if not abs(a) <= LARGEST:
-            return
-        if abs(a) >= SMALLEST:
+        if abs(a) * unit((site.lower[j], site.upper[j])) * COEFFICIENT_RANGE > size:
             sheet.coefficient[kept], sheet.column[kept] = a, j
             kept += 1
             activity += a * site.z[j]
             magnitude += abs(a * site.z[j])
         elif a != 0:
-            side -= a * (site.upper[j] if a > 0 else site.lower[j])
-    wanted = site.violation == -math.inf or side - activity > site.violation * (1 + 0.01 * magnitude)
-    if wanted and kept > start and abs(side) <= LARGEST_SIDE:
-        sheet.lower[sheet.length[0]] = side - 1e-15 * abs(side)
+            moved = a * (site.upper[j] if a > 0 else site.lower[j])
+            side -= moved + CANCELLED * (abs(moved) + abs(side))
+    wanted = site.violation == -math.inf or side - activity > site.violation * (size + 0.01 * magnitude)
+    if wanted and kept > start and abs(side) <= _LARGEST_SIDE * own:
+        sheet.lower[sheet.length[0]] = side - CANCELLED * abs(side) - TINY
         sheet.length[0] += 1
         sheet.first[sheet.length[0]] = kept
 
@@ -105,7 +114,7 @@ def drop_slack_rows(sheet: Sheet, start: int, z: Floats, dropped: NDArray[np.int
         for k in range(begin, end):
             activity += sheet.coefficient[k] * z[sheet.column[k]]
             magnitude += abs(sheet.coefficient[k] * z[sheet.column[k]])
-        if activity - sheet.lower[row] > 1e-9 * (1 + magnitude):
+        if activity - sheet.lower[row] > _TIGHT * (1 + magnitude):
             dropped[count] = row
             count += 1
         else:

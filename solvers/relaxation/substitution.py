@@ -7,16 +7,17 @@ import numpy as np
 from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
-from solvers.model.check import TOLERANCE, violations
+from solvers.model.check import violations
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
-from solvers.model.rows import Rows
+from solvers.model.rows import Rows, entry_rows
+from solvers.model.tolerances import CANCELLED, FEASIBILITY, ROUNDING
 from solvers.relaxation.nodes import Nodes, forward_bounds, integral_nodes, with_descendants
 from solvers.relaxation.rebuilding import FULL, UNDEFINED, Images, Workspace, rebuild
 
-CLEARANCE = 1e-9
-"""How far from a pole an argument is kept once its function has left the problem."""
+_FAINT = 1e-9
+"""Rounding a side matters if it moves the limit of a variable in the row by more than this."""
 
 
 class NoFeasiblePointError(Exception):
@@ -25,7 +26,7 @@ class NoFeasiblePointError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Substitution:
-    """x = shift + scale * x[source]. A variable stays if it is its own source with a scale of 1."""
+    """x = shift + scale * x[source]. A variable stays, in a new unit or not, if it is its own source."""
 
     shift: Floats
     scale: Floats
@@ -37,7 +38,7 @@ class Substitution:
 
     @property
     def kept(self) -> Mask:
-        return np.asarray((self.source == np.arange(len(self.source))) & (self.scale == 1))
+        return np.asarray((self.source == np.arange(len(self.source))) & (self.scale != 0))
 
     def fix(self, variables: Mask, values: Floats) -> None:
         self.shift[variables], self.scale[variables] = values[variables], 0.0
@@ -51,24 +52,34 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
     rows = problem.rows
     matrix, constants = _product(rows.matrix, mapping), rows.matrix @ shift
     constant = np.diff(matrix.indptr) == 0
-    rounding = 1e-12 * (abs(rows.matrix) @ np.abs(shift))
-    if (violations(constants, rows.lower - rounding, rows.upper + rounding)[constant] > TOLERANCE).any():
+    moved = problem.row_magnitudes @ np.abs(shift)
+    rounding = ROUNDING * moved
+    if (violations(constants, rows.lower - rounding, rows.upper + rounding)[constant] > FEASIBILITY).any():
         raise NoFeasiblePointError
     cost = problem.cost @ mapping
-    cost[np.abs(cost) <= 1e-14 * (np.abs(problem.cost) @ abs(mapping))] = 0.0
+    cost[np.abs(cost) <= CANCELLED * (np.abs(problem.cost) @ abs(mapping))] = 0.0
+    play, units = _play(matrix, moved), substitution.scale[kept]
     substituted = replace(
         problem,
         graph=graph,
-        lower=problem.lower[kept],
-        upper=problem.upper[kept],
+        lower=problem.lower[kept] / units,
+        upper=problem.upper[kept] / units,
         integer=problem.integer[kept],
-        rows=Rows(matrix, rows.lower - constants, rows.upper - constants),
+        rows=Rows(matrix, rows.lower - constants - play, rows.upper - constants + play),
         cost=cost,
         offset=problem.offset + float(problem.cost @ shift),
-        start=problem.start[kept],
+        start=problem.start[kept] / units,
         variable_names=tuple(compress(problem.variable_names, kept.tolist())),
     )
     return with_rows(substituted, ~constant)
+
+
+def _play(matrix: Sparse, moved: Floats) -> Floats:
+    """By how much to widen the rows in which what is left is faint beside the rounding error of what has moved."""
+    largest = np.zeros(len(moved))
+    np.maximum.at(largest, entry_rows(matrix), np.abs(matrix.data))
+    error = 2 * CANCELLED * moved
+    return np.where(error > _FAINT * largest, np.minimum(error, FEASIBILITY / 100), 0.0)
 
 
 def with_rows(problem: Problem, kept: Mask) -> Problem:
@@ -80,8 +91,11 @@ def with_rows(problem: Problem, kept: Mask) -> Problem:
 def _product(left: Sparse, right: Sparse) -> Sparse:
     """A matrix product without the entries that are only what is left of a cancellation."""
     product = left @ right
-    if product.nnz and np.abs(product.data).min() < 1e-12 * np.abs(left.data).max() * np.abs(right.data).max():
-        product = product.multiply(abs(product) > 1e-14 * (abs(left) @ abs(right))).tocsr()
+    if (
+        product.nnz
+        and np.abs(product.data).min() < ROUNDING * left.shape[1] * np.abs(left.data).max() * np.abs(right.data).max()
+    ):
+        product = product.multiply(abs(product) > CANCELLED * (abs(left) @ abs(right))).tocsr()
         product.eliminate_zeros()
     product.sort_indices()
     return product
@@ -167,6 +181,7 @@ def restricted_arguments(graph: Graph) -> tuple[Indices, Indices]:
 
 
 def _guards(problem: Problem, dropped: Mask) -> Rows:
+    """A row cannot keep a continuous argument off a pole. Such a function stays itself, in a row without sides."""
     graph = problem.graph
     nodes, arguments = restricted_arguments(graph)
     nodes, arguments = nodes[dropped[nodes]], arguments[dropped[nodes]]
@@ -174,12 +189,19 @@ def _guards(problem: Problem, dropped: Mask) -> Rows:
         return Rows.none()
     low, high = (side[arguments] for side in forward_bounds(graph, problem.lower, problem.upper))
     op, c = graph.op[nodes], graph.constant[nodes]
-    gap = np.where(integral_nodes(graph, problem.integer)[arguments], 1.0, CLEARANCE)
-    pole, root = (op == Op.QUOTIENT) | (c < 0), (op == Op.POWER) & (c % 1 != 0)
-    arc = (op == Op.ASIN) | (op == Op.ACOS)
-    positive = (op == Op.LOG) | (pole & (root | (low >= 0)))
-    lower = np.select([positive, root, arc, op == Op.ATANH, op == Op.ACOSH], [gap, 0, -1, gap - 1, 1], -np.inf)
-    upper = np.select([pole & (high <= 0), arc, op == Op.ATANH], [-gap, 1, 1 - gap], np.inf)
-    needed = (low < lower) | (high > upper)
+    root, arc = (op == Op.POWER) & (c % 1 != 0), np.isin(op, (Op.ASIN, Op.ACOS, Op.ATANH))
+    lower = np.select([root | (op == Op.LOG), arc, op == Op.ACOSH], [0, -1, 1], -np.inf)
+    upper = np.where(arc, 1, np.inf)
+    at_zero = np.isin(op, (Op.QUOTIENT, Op.LOG)) | (c < 0)
+    has_pole = np.select(
+        [at_zero, op == Op.ATANH, op == Op.GENERAL_POWER],
+        [(low <= 0) & (high >= 0), (low <= -1) | (high >= 1), low <= 0],
+    ).astype(bool)
+    stepped = has_pole & at_zero & integral_nodes(graph, problem.integer)[arguments]
+    above, below = stepped & (np.maximum(low, lower) >= 0), stepped & (high <= 0)
+    lower, upper, stays = np.where(above, 1, lower), np.where(below, -1, upper), has_pole & ~above & ~below
     constants = (graph.constant * (graph.op == Op.SUM))[arguments]
-    return Rows(flattening(graph)[arguments], lower - constants, upper - constants)[needed]
+    linear = Rows(flattening(graph)[arguments], lower - constants, upper - constants)
+    free = np.full(np.count_nonzero(stays), np.inf)
+    kept = Rows(sparse.eye_array(graph.size, format="csr")[nodes[stays]], -free, free)
+    return Rows.stack([linear[((low < lower) | (high > upper)) & ~stays], kept], graph.size)

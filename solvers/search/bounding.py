@@ -8,12 +8,13 @@ import numpy as np
 from solvers.model.arrays import Floats
 from solvers.model.check import TOLERANCE, check
 from solvers.model.operators import Op
+from solvers.model.tolerances import LARGEST_BOUND, allowed_gap
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.duality import tighten_by_reduced_costs
 from solvers.search.clock import Budget
 from solvers.search.node_lp import NodeLp, Relaxed, WarmStart
 from solvers.search.obbt import tighten_by_optimisation
-from solvers.search.state import ABSOLUTE_GAP, RELATIVE_GAP, Search
+from solvers.search.state import Search
 
 Split = tuple[int, float, float]
 """A node of the graph and the range to which it is confined."""
@@ -22,6 +23,8 @@ _SHRUNK = 0.7
 """The envelopes are worth making anew once a range is down to this share of its width."""
 _OBBT_SHARES = (0.15, 0.5)
 """The share of all LPs that may go to bound tightening below the root, at a fractional and at an integral point."""
+_NEARLY_WHOLE, _LARGEST_WHOLE = 1e-4, 1e9
+"""A bound on a whole objective is rounded up from this far above a whole number, if it is no larger than that."""
 _SLICE = 0.2
 """The seconds after which a pass starts no further cut round or tightening LP."""
 
@@ -63,12 +66,13 @@ class Bounder:
         best = self._search.objective
         if best == math.inf:
             return best
-        within_gap = best - 0.98 * max(ABSOLUTE_GAP, RELATIVE_GAP * abs(best))
-        return min(within_gap, self.rounded_up(best) - 0.999) if self._whole_objective else within_gap
+        within_gap = best - 0.98 * allowed_gap(best)
+        return min(within_gap, self.rounded_up(best) - 1 + 10 * _NEARLY_WHOLE) if self._whole_objective else within_gap
 
     def rounded_up(self, bound: float) -> float:
         offset = self._search.problem.offset
-        return math.ceil(bound - offset - 1e-4) + offset if self._whole_objective and abs(bound) < 1e9 else bound
+        is_sure = self._whole_objective and abs(bound) + abs(offset) < _LARGEST_WHOLE
+        return math.ceil(bound - offset - _NEARLY_WHOLE) + offset if is_sure else bound
 
     def estimate(self, parent: Box, split: Split, budget: Budget) -> float:
         """A quick bound on a part of a box, from one LP."""
@@ -83,7 +87,7 @@ class Bounder:
             return None
         domain, allowance, n = self._domain, budget.part(self._lp_seconds), self._search.problem.n
         if (domain.lower[:n] == domain.upper[:n]).all():
-            return self._single_point(domain.lower[:n])
+            return self._single_point(parent)
         relaxed = self._solved(parent, allowance, at_root=at_root)
         bound = max(parent.bound, relaxed.bound, domain.objective_bound)
         if relaxed.z is not None:
@@ -108,12 +112,13 @@ class Bounder:
         domain.jump(parent.lower, parent.upper)
         return domain.feasible and (not split or domain.tighten(*split)) and domain.cut_off(self.cutoff)
 
-    def _single_point(self, x: Floats) -> Box | None:
+    def _single_point(self, parent: Box) -> Box | None:
         """Evaluation settles what intervals leave open, such as a function at its pole."""
-        if not (verdict := check(self._search.problem, x)).feasible:
+        domain = self._domain
+        x = domain.lower[: domain.problem.n]
+        if self._search.submit(x).feasible or _is_plainly_infeasible(domain, x):
             return None
-        self._search.submit(x)
-        return Box(self._domain.lower.copy(), self._domain.upper.copy(), verdict.objective)
+        return Box(domain.lower.copy(), domain.upper.copy(), max(parent.bound, domain.objective_bound))
 
     def _widths(self) -> Floats:
         return np.asarray((self._domain.upper - self._domain.lower)[self._arguments])
@@ -121,12 +126,10 @@ class Bounder:
     def _solved(self, parent: Box, budget: Budget, *, at_root: bool) -> Relaxed:
         """Solve the relaxation, and cut until its bound stalls."""
         lp, domain, cutoff, cutting = self.lp, self._domain, self.cutoff, budget.part(_SLICE)
-        lp.load(domain.lower, domain.upper, parent.warm)
-        relaxed = lp.solve(budget)
-        if relaxed.bound == math.inf and parent is self.root:
-            # The rows may contradict one another by less than the check's tolerance, as rounded data often do.
-            lp.loosen_rows()
-            lp.load(domain.lower, domain.upper, None)
+        if parent is self.root:
+            relaxed = lp.solve_root(domain.lower, domain.upper, budget)
+        else:
+            lp.load(domain.lower, domain.upper, parent.warm)
             relaxed = lp.solve(budget)
         rounds, stall = (30, 1e-3) if at_root else (6, 0.05)
         for _ in range(rounds):
@@ -170,3 +173,16 @@ class Bounder:
         feasible = tighten_by_optimisation(self.lp, self._domain, nodes, z, self.cutoff, budget.part(_SLICE))
         self._obbt_solves += self.lp.solves - before
         return feasible
+
+
+def _is_plainly_infeasible(domain: Domain, x: Floats) -> bool:
+    """The check also rejects a point for rounding, overflow or underflow, and that proves nothing."""
+    problem, lower, upper = domain.problem, domain.lower, domain.upper
+    nearest, farthest = np.maximum(lower, -upper), np.maximum(np.abs(lower), np.abs(upper))
+    if ((nearest >= LARGEST_BOUND) | ((farthest > 0) & (farthest * LARGEST_BOUND < 1))).any():
+        return False
+    verdict = check(problem, x)
+    if verdict.max_violation == math.inf:
+        return True
+    magnitudes = problem.row_magnitudes @ np.abs(problem.graph.evaluate(x))
+    return bool((verdict.row_excess > TOLERANCE * np.maximum(verdict.row_scales, magnitudes)).any())

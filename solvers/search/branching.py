@@ -94,6 +94,9 @@ class Brancher:
         scores = np.zeros(len(box.z))
         blame(self._relaxation.nodes, Site(box.lower, box.upper, box.z, 0.0), box.prices, self._spans, scores)
         if not len(nodes := np.flatnonzero(scores > 0.01 * scores.max())):
+            if (slack := np.abs(values - np.rint(values))).any():
+                # Beside a big M, even so little can switch a row off.
+                return self._branch(box, node := int(self._integers[slack.argmax()]), box.z[node])
             return self._widest(box)
         return self._most_promising(box, box.z, nodes, np.array([scores[nodes]] * 2), self._spatial, budget)
 

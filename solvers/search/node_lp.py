@@ -1,15 +1,16 @@
 """The linear relaxation of one box after another: the problem's rows, the envelopes, then the cuts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.engines.highs import LinearStatus
 from solvers.engines.simplex import Basis, RawRows, Simplex
 from solvers.model.arrays import Floats
-from solvers.model.check import TOLERANCE
+from solvers.model.check import forgiving_sides
 from solvers.model.rows import Rows
+from solvers.model.tolerances import EPSILON, allowed_gap
 from solvers.relaxation.branching_scores import price_envelopes
 from solvers.relaxation.duality import dual_bound
 from solvers.relaxation.sheet import Sheet, Site, drop_slack_rows
@@ -19,6 +20,9 @@ from solvers.search.state import Search
 
 _CUT_ROUNDS_HELD = 8
 _VIOLATION = 1e-8
+_STRAY = 1e-12
+_MAGNIFIED = 2.0**17
+_PATIENCE = 10
 _FENCE = 1e6
 """An unbounded LP is solved again within this distance of the origin, for a point at which to cut and branch."""
 
@@ -60,13 +64,17 @@ class NodeLp:
         self._dropped = np.zeros(len(self._row_upper), dtype=np.int32)
         self._lower, self._upper = self._zeros, self._zeros
         self._conflicts, self._conflicts_seen = Rows.none(size), 0
-        self.solves = 0
+        self.solves = self._sharpenings_in_vain = 0
 
-    def loosen_rows(self) -> None:
-        """Widen the problem's rows by the check's tolerance, from the next `load` on."""
-        m = self._search.problem.m
-        for side, sign in ((self._sheet.lower[:m], -1), (self._row_upper[:m], 1)):
-            side += sign * TOLERANCE * np.abs(side).clip(1.0, 1e300)
+    def solve_root(self, lower: Floats, upper: Floats, budget: Budget) -> Relaxed:
+        """Load the first box and solve. If that shows a contradiction, the rows are widened for good."""
+        self.load(lower, upper, None)
+        if (relaxed := self.solve(budget)).bound < math.inf:
+            return relaxed
+        problem = self._search.problem
+        self._sheet.lower[: problem.m], self._row_upper[: problem.m] = forgiving_sides(problem)
+        self.load(lower, upper, None)
+        return self.solve(budget)
 
     def load(self, lower: Floats, upper: Floats, warm: WarmStart | None) -> None:
         self._lower, self._upper = lower.copy(), upper.copy()
@@ -85,7 +93,7 @@ class NodeLp:
     def solve(self, budget: Budget) -> Relaxed:
         problem = self._search.problem
         status = self._run(budget)
-        if status is LinearStatus.UNBOUNDED:
+        if is_fenced := status is LinearStatus.UNBOUNDED:
             centre = np.clip(0.0, self._lower, self._upper)
             reach = _FENCE + np.abs(centre)
             self._simplex.set_bounds(np.maximum(self._lower, centre - reach), np.minimum(self._upper, centre + reach))
@@ -94,7 +102,25 @@ class NodeLp:
         if relaxed.z is None and relaxed.bound < math.inf and status is not LinearStatus.LIMIT:
             self._simplex.load(problem.cost, self._lower, self._upper, self._rows(0), None)
             relaxed = self._proven(self._run(budget), problem.cost, problem.offset)
-        return relaxed
+        if is_fenced and relaxed.bound == -math.inf:
+            return relaxed
+        if is_fenced:
+            self._simplex.set_bounds(self._lower, self._upper)
+        return self._sharpened(relaxed, budget)
+
+    def _sharpened(self, relaxed: Relaxed, budget: Budget) -> Relaxed:
+        """A bound well below the LP's value comes from a reduced cost that HiGHS took for 0, on a far bound."""
+        problem = self._search.problem
+        if relaxed.z is None or self._sharpenings_in_vain > _PATIENCE + self.solves // 20:
+            return relaxed
+        value = float(problem.cost @ relaxed.z) + problem.offset
+        if value - relaxed.bound <= 0.01 * allowed_gap(value):
+            return relaxed
+        self._simplex.set_cost(problem.cost, _MAGNIFIED)
+        again = self._proven(self._run(budget, primal=True), problem.cost, problem.offset)
+        self._simplex.set_cost(problem.cost)
+        self._sharpenings_in_vain += not again.bound > relaxed.bound + 0.01 * allowed_gap(value)
+        return relaxed if again.z is None else again if again.bound >= relaxed.bound else replace(relaxed, z=again.z)
 
     def minimise(self, cost: Floats, budget: Budget) -> Relaxed:
         """With another objective, until the next `load`."""
@@ -108,17 +134,23 @@ class NodeLp:
     def _proven(self, status: LinearStatus, cost: Floats, offset: float) -> Relaxed:
         if status is LinearStatus.OPTIMAL:
             z, multipliers = self._simplex.solution()
-            reduced = cost.copy()
-            return Relaxed(self._dual_bound(z, multipliers, reduced) + offset, z, reduced, multipliers)
+            bound, reduced = self._dual_bound(z, multipliers, cost)
+            return Relaxed(bound + offset - EPSILON * abs(offset), z, reduced, multipliers)
         if status is LinearStatus.INFEASIBLE and (ray := self._simplex.ray()) is not None:
             ray /= np.abs(ray).max(initial=1e-300)
-            if self._dual_bound(self._zeros, ray, self._zeros.copy()) > 0:
+            if self._dual_bound(self._zeros, ray, self._zeros)[0] > 0:
                 return Relaxed(math.inf)
         return Relaxed(-math.inf)
 
-    def _dual_bound(self, z: Floats, multipliers: Floats, reduced: Floats) -> float:
-        site = Site(self._lower, self._upper, z, 0.0)
-        return dual_bound(self._sheet, self._row_upper, site, multipliers, reduced, self._scratch)
+    def _dual_bound(self, z: Floats, multipliers: Floats, cost: Floats) -> tuple[float, Floats]:
+        """And the reduced costs. Any multipliers give a bound, so those that look like noise may be left out."""
+        site, reduced = Site(self._lower, self._upper, z, 0.0), cost.copy()
+        bound = dual_bound(self._sheet, self._row_upper, site, multipliers, reduced, self._scratch)
+        if bound == -math.inf:
+            sizes, reduced = np.abs(multipliers), cost.copy()
+            cleaned = np.where(sizes > _STRAY * sizes.max(initial=0.0), multipliers, 0.0)
+            bound = dual_bound(self._sheet, self._row_upper, site, cleaned, reduced, self._scratch)
+        return bound, reduced
 
     def separate(self, z: Floats) -> bool:
         """Add cuts that z violates. False if there are none."""

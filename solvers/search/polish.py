@@ -54,7 +54,7 @@ def survives_cuts(search: Search, z: Floats, budget: Budget) -> bool:
     lp = WarmLp(program)
     for _ in range(_CUT_ROUNDS):
         result = lp.solve(budget.remaining)
-        if result.status is LinearStatus.INFEASIBLE or result.bound > search.cutoff:
+        if result.status is LinearStatus.INFEASIBLE or result.claimed_bound > search.cutoff:
             return False
         if result.x is None or not len(cuts := outer.separate(result.x)):
             break

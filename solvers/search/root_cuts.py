@@ -34,8 +34,8 @@ def tighten_root(search: Search, budget: Budget) -> Steps:
         yield
         result = lp.solve(budget.part(structure.step_seconds / 2).remaining)
     while result.x is not None and len(bounds) < 3 + _ROUNDS:
-        bounds.append(result.bound)
-        if bounds[-1] - bounds[-4] < 1e-3 * abs(result.bound) or not len(cuts := outer.separate(result.x)):
+        bounds.append(result.objective)
+        if bounds[-1] - bounds[-4] < 1e-3 * abs(result.objective) or not len(cuts := outer.separate(result.x)):
             outer.settle(result.x)
             break
         lp.add_rows(cuts)

@@ -13,21 +13,17 @@ from solvers.model.arrays import Floats
 from solvers.model.check import TOLERANCE, Verdict, check
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
+from solvers.model.sampling import affordable, probes, snapped
+from solvers.model.tolerances import ABSOLUTE_GAP, ADMISSION, allowed_gap
 from solvers.relaxation.domain import Domain
 from solvers.search.clock import Clock
-from solvers.search.events import Bound, Incumbent, Nearest, Status
+from solvers.search.events import Bound, Incumbent, Nearest, Status, Withdrawal
 from solvers.search.pool import Pool, Solution, is_better
 from solvers.search.reporter import Reporter
 
 T = TypeVar("T")
 
-RELATIVE_GAP = 1e-4
-ABSOLUTE_GAP = 1e-6
-"""A solution is optimal once a proven bound is within either gap of it."""
-UNBOUNDED = -1e20
-"""A solution this good stands for minus infinity, as in HiGHS and Ipopt, unless something bounds the objective."""
-_ADMITTED = 0.99 * TOLERANCE
-"""Leaves room for an evaluator that rounds differently."""
+_PROBES = 32
 
 
 class Offer(Enum):
@@ -53,20 +49,25 @@ class Tally:
 
 
 class Search:
-    """Heuristics work on `problem`, the presolved one, and always minimise."""
+    """Heuristics work on `problem`, the presolved one, and always minimise.
+
+    Every objective and bound here is that problem's: `objective_scale` times the user's, and negated for a maximum.
+    """
 
     def __init__(
         self,
         problem: Problem,
         original: Problem,
         postsolve: Callable[[Floats], Floats],
+        restrict: Callable[[Floats], Floats],
         *,
         clock: Clock,
         report: Reporter,
         seed: np.random.SeedSequence,
         engine: str = "cyipopt",
+        objective_scale: float = 1.0,
     ) -> None:
-        self.problem = problem
+        self.problem, self.objective_scale = problem, objective_scale
         self.engine = engine
         """The name of the NLP engine, or "fastest"."""
         self.clock, self.report = clock, report
@@ -86,10 +87,10 @@ class Search:
         """Whoever runs the search closes it at the end."""
         self.least_violation = math.inf
         """Of the points that were rejected while there was no solution."""
-        self._original, self._postsolve = original, postsolve
+        self._original, self._postsolve, self._restrict = original, postsolve, restrict
         self._unbounded = False
-        costed = np.abs(self.problem.cost) @ self.problem.graph.support > 0
-        self._has_open_range = np.isinf(self.domain.upper - self.domain.lower)[: self.problem.n][costed].any()
+        self._withdrawn = False
+        self._best_values: Floats | None = None
         self._shared: dict[Callable[[Search], Any], Any] = {}
 
     @property
@@ -109,14 +110,19 @@ class Search:
     def status(self) -> Status:
         if not self.incumbent:
             return "infeasible" if self.bound == math.inf else "no_solution"
-        if self._unbounded or (self.objective <= UNBOUNDED and self.bound == -math.inf and self._has_open_range):
+        if self._unbounded:
             return "unbounded"
         return "optimal" if self.closes_gap(self.bound) else "feasible"
 
     def closes_gap(self, bound: float) -> bool:
         """Whether a proof of this bound would end the search."""
-        gap = max(ABSOLUTE_GAP, RELATIVE_GAP * abs(self.objective)) if self.incumbent else 0.0
-        return bound >= self.objective - gap
+        return bound >= self.objective - (allowed_gap(self.objective) if self.incumbent else 0.0)
+
+    def in_user_terms(self, objective: float) -> float:
+        return self._original.in_user_sense(float(objective) / self.objective_scale)
+
+    def from_user_terms(self, objective: float) -> float:
+        return self._original.in_user_sense(objective) * self.objective_scale
 
     def shared(self, make: Callable[["Search"], T]) -> T:
         """The one `make(self)` of this search: for what is costly to build, or remembers across heuristics."""
@@ -139,24 +145,28 @@ class Search:
 
     def submit(self, x: Floats) -> Offer:
         """Offer a point, of which the first n entries count. Its integers are rounded."""
-        x = _snapped(self.problem, x[: self.problem.n])
+        x = snapped(self.problem, x[: self.problem.n])
         return self._admit(x, self._postsolve(x), announce=True)
 
-    def adopt(self, x: Floats, values: Floats, *, announce: bool) -> Offer:
-        """Offer values of the user's variables, whose image in the presolved problem is x."""
-        return self._admit(_snapped(self.problem, x), values, announce=announce)
+    def adopt(self, values: Floats, *, announce: bool) -> Offer:
+        """Offer values of the user's variables."""
+        return self._admit(snapped(self.problem, self._restrict(values)), values, announce=announce)
 
     def _admit(self, x: Floats, values: Floats, *, announce: bool) -> Offer:
-        values = _snapped(self._original, values)
+        values = snapped(self._original, values)
         verdict = check(self._original, values)
-        if verdict.max_violation > _ADMITTED:
+        if verdict.max_violation > ADMISSION:
             self._remember_miss(values, verdict)
             return Offer.REJECTED
-        improves = is_better(verdict.objective, self.objective)
-        is_new = self.pool.add(Solution(x, verdict.objective, self.report.heuristic))
+        objective = verdict.objective * self.objective_scale
+        improves = is_better(objective, self.objective)
+        is_new = self.pool.add(Solution(x, objective, self.report.heuristic))
         self.tally.solutions += is_new and announce
         if not improves:
             return Offer.FEASIBLE
+        self._best_values = values
+        if self._contradicts(objective):
+            self.withdraw_proofs(f"a solution has the objective {self.in_user_terms(objective):.10g}")
         if announce:
             self.tally.improvements += 1
             self.report.emit(
@@ -183,23 +193,41 @@ class Search:
     def prove_bound(self, bound: float) -> None:
         """Record that no solution is better than min(bound, incumbent). Infinity with no incumbent: infeasible."""
         bound = min(bound, self.objective)
-        if bound > self.bound:
+        if bound > self.bound and not self._withdrawn:
             self.bound = bound
             if math.isfinite(bound):
-                self.report.emit_thinned(Bound, bound=self._original.in_user_sense(float(bound)))
+                self.report.emit_thinned(Bound, bound=self.in_user_terms(bound))
             self._stop_if_decided()
 
     def prove_unbounded(self) -> None:
         """Record that any solution can be improved without end."""
-        self._unbounded = True
+        if self.bound > -math.inf:
+            self.withdraw_proofs("the objective seems to fall without end, though it has a bound")
+        self._unbounded = not self._withdrawn
         self._stop_if_decided()
 
+    def withdraw_proofs(self, reason: str | None) -> None:
+        """Something that was proved is false, so nothing proved counts any more. No reason: it has been announced."""
+        if reason and not self._withdrawn:
+            self.report.emit(Withdrawal)
+            self.report.log(f"The proof and the bound are withdrawn, because {reason}.", "warning")
+        self._withdrawn, self._unbounded, self.bound = True, False, -math.inf
+
+    def audit_bound(self) -> None:
+        """Try the bound on sampled points. One that passes the check and beats it is adopted, and withdraws it."""
+        count = affordable(self._original, _PROBES) if self.bound > -math.inf else 0
+        for values in probes(self._original, np.random.default_rng(0), count, self._best_values):
+            verdict = check(self._original, values)
+            # Only an exact solution refutes: a bound says nothing about those that need the tolerance.
+            if verdict.max_violation == 0 and self._contradicts(verdict.objective * self.objective_scale):
+                self.adopt(values, announce=True)
+                return
+
+    def _contradicts(self, objective: float) -> bool:
+        return objective < self.bound - allowed_gap(objective)
+
     def _stop_if_decided(self) -> None:
+        if self.status in ("optimal", "infeasible"):
+            self.audit_bound()
         if self.status not in ("feasible", "no_solution"):
             self.clock.stop()
-
-
-def _snapped(problem: Problem, x: Floats) -> Floats:
-    """Inside the bounds, with exact integers and no negative zeros."""
-    inside = np.clip(x, problem.lower, problem.upper)
-    return np.where(problem.integer, np.round(inside), inside) + 0.0

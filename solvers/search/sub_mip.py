@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.engines.highs import LinearStatus, MilpLimits, solve_milp
+from solvers.engines.highs import MilpLimits, solve_milp
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.fixing import FixAndPropagate
 from solvers.search.outer import Convexification
 from solvers.search.region import Region
-from solvers.search.state import ABSOLUTE_GAP, Search
+from solvers.search.state import Search
 from solvers.search.tangent import is_linear_in, tangent_program
 
 
@@ -20,7 +20,7 @@ class SubMip:
 
     best: Floats | None
     exhausted: bool
-    """Whether it is proved that the fixings allow nothing better than the incumbent."""
+    """Whether it is proved that the fixings allow nothing better than the search's cutoff."""
 
 
 def solve_sub_mip(search: Search, fixed: FixAndPropagate, budget: Budget, nodes: int) -> SubMip:
@@ -42,12 +42,15 @@ def solve_sub_mip(search: Search, fixed: FixAndPropagate, budget: Budget, nodes:
     x = result.x
     if x is not None:
         search.submit(x)
-    if result.status is LinearStatus.INFEASIBLE or result.claimed_bound >= search.objective - ABSOLUTE_GAP:
-        result = solve_milp(program, replace(limits, seconds=budget.share(0.25).remaining, presolve=False))
-        if x is None and (x := result.x) is not None:
-            search.submit(x)
-        return SubMip(x, result.bound >= search.objective - ABSOLUTE_GAP)
-    return SubMip(x, exhausted=False)
+    if result.claimed_bound < search.cutoff:
+        return SubMip(x, exhausted=False)
+    # The tangents may have been cut to size, so only the convexification can bear a proof.
+    if (relaxed := search.shared(Convexification).program(region)) is None:
+        return SubMip(x, exhausted=True)
+    result = solve_milp(relaxed, replace(limits, seconds=budget.share(0.25).remaining, presolve=False))
+    if x is None and result.x is not None and search.submit(result.x).feasible:
+        x = result.x
+    return SubMip(x, exhausted=result.bound >= search.cutoff)
 
 
 def _region(search: Search, fixed: FixAndPropagate) -> Region:

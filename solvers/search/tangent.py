@@ -13,7 +13,7 @@ from solvers.search.reduction import Reducer
 from solvers.search.region import Region
 from solvers.search.state import Search
 
-_STEEPEST = 1e9
+STEEPEST = 1e9
 """Slopes are cut to this. Steeper ones come from singularities, such as a root at 0."""
 
 
@@ -59,4 +59,4 @@ def tangent_program(search: Search, region: Region, x: Floats) -> LinearProgram:
 
 
 def _tamed(slopes: Floats) -> Floats:
-    return np.nan_to_num(slopes).clip(-_STEEPEST, _STEEPEST)
+    return np.nan_to_num(slopes).clip(-STEEPEST, STEEPEST)

@@ -92,7 +92,7 @@ def floor_plan(areas=(4.0, 6.0, 9.0, 5.0), side=5.2):
     for a, b in combinations(range(len(areas)), 2):
         sides = []
         for axis in (0, 1):
-            distance = builder.add_variable(0)
+            distance = builder.add_variable(0, side)
             cost += distance * (b == a + 1)
             for sign in (1, -1):
                 sides.append(builder.add_variable(0, 1, integer=True))

@@ -56,7 +56,8 @@ def search_of(problem, events=None, seed=0):
     clock = Clock(120.0)
     report = Reporter((events if events is not None else []).append, clock)
     presolved, seeds = presolve(problem), np.random.SeedSequence(seed)
-    search = Search(presolved.problem, problem, presolved.postsolve, clock=clock, report=report, seed=seeds)
+    maps, scale = (presolved.postsolve, presolved.restrict), presolved.objective_scale
+    search = Search(presolved.problem, problem, *maps, clock=clock, report=report, seed=seeds, objective_scale=scale)
     return search, Budget(clock, Stopwatch())
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from solvers.model.builder import Affine
 from solvers.model.operators import Op
+from solvers.model.tolerances import FEASIBILITY
 from solvers.relaxation.lowering.outline import Node, Outline
 from solvers.relaxation.lowering.target import TRUE, Target
 
@@ -72,7 +73,7 @@ class Guards:
 
     def _own_argument(self, argument: Affine, domain: _Domain, low: float, high: float) -> Affine:
         if low >= high:
-            return Affine(high if low - high < 1e-9 and domain.holds(high, high) else math.nan)
+            return Affine(high if low - high < FEASIBILITY and domain.holds(high, high) else math.nan)
         builder = self._target.builder
         definition = argument
         for op, end in ((Op.MAX, domain.start), (Op.MIN, domain.end)):

@@ -4,11 +4,12 @@ import math
 
 from solvers.model.builder import Affine
 from solvers.model.operators import Op
+from solvers.model.tolerances import ROUNDING
 from solvers.relaxation.lowering.outline import Push
 from solvers.relaxation.lowering.target import TRUE, Target, last_below_zero
 
-_ROUNDING = 1e-11
-"""Propagated bounds are wider than the true ones by up to this share."""
+_OUTWARD = 10 * ROUNDING
+"""Propagated bounds are wider than the true ones by about this share."""
 
 
 def at_most(target: Target, a: Affine, b: Affine, push: Push) -> Affine:
@@ -17,9 +18,9 @@ def at_most(target: Target, a: Affine, b: Affine, push: Push) -> Affine:
     low, high = target.range_of(gap)
     if not gap.terms:
         return target.builder.apply(Op.LESS_EQUAL, Affine(a.constant), Affine(b.constant))
-    if high <= _ROUNDING * max(1.0, abs(gap.constant)):
+    if high <= _OUTWARD * abs(gap.constant):
         return Affine(1.0)
-    if low > _ROUNDING * max(1.0, abs(gap.constant)):
+    if low > _OUTWARD * abs(gap.constant):
         return Affine(0.0)
     if (spacing := target.spacing(gap)) and high - low < 1.5 * spacing:
         # The gap has two values, one on each side: it is a literal already, but for its scale.
@@ -85,4 +86,4 @@ def floor(target: Target, value: Affine, push: Push) -> Affine:
 
 
 def _floor(end: float) -> float:
-    return float(math.floor(end + min(_ROUNDING * max(1.0, abs(end)), 0.5))) if math.isfinite(end) else end
+    return float(math.floor(end + min(_OUTWARD * abs(end), 0.5))) if math.isfinite(end) else end

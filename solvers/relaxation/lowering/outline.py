@@ -10,6 +10,7 @@ from solvers.model.arrays import Floats
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
+from solvers.model.tolerances import ROUNDING
 from solvers.relaxation.intervals import WHOLE, Interval, binary_image, image
 
 TRUTH_VALUED = (Op.LESS, Op.LESS_EQUAL, Op.EQUAL, Op.AND, Op.OR, Op.NOT)
@@ -74,7 +75,7 @@ class Outline:
             case Op.IF:
                 return min(lows[1:]), max(highs[1:])
             case Op.FLOOR:
-                return float(np.floor(lows[0])), float(np.floor(highs[0] + 1e-9 * max(1.0, abs(highs[0]))))
+                return float(np.floor(lows[0])), float(np.floor(highs[0] + ROUNDING * abs(highs[0])))
         if op is Op.GENERAL_POWER and lows[0] <= 0:
             ranges[0] = (lows[0], max(highs[0], 1.0))  # The base that a guard substitutes.
         if op in _TWO_ARGUMENTS:
@@ -148,7 +149,7 @@ def _as_extremum(choice: Node, nodes: list[Node]) -> Node:
     if not slack or slack.keys() != gain.keys():
         return choice
     ratio, *others = (gain[key] / slack[key] for key in slack)
-    if not (math.isfinite(ratio) and all(math.isclose(ratio, other, rel_tol=1e-14) for other in others)):
+    if not (math.isfinite(ratio) and all(math.isclose(ratio, other, rel_tol=ROUNDING) for other in others)):
         return choice
     return Node(Op.MAX if ratio > 0 else Op.MIN, choice.children[1:], [1.0, 1.0], 0.0)
 

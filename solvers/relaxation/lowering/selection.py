@@ -5,6 +5,7 @@ from functools import cached_property
 
 from solvers.model.builder import Affine
 from solvers.model.operators import Op
+from solvers.model.tolerances import STEEPEST_FALL
 from solvers.relaxation.intervals import Interval
 from solvers.relaxation.lowering.outline import Push
 from solvers.relaxation.lowering.target import LARGEST_M, TRUE, Target
@@ -47,9 +48,12 @@ class Selection:
             if low >= 0 or high <= 0:
                 return self.first if (low >= 0) == (self.op is Op.MAX) else self.second
             definition = target.builder.apply(self.op, self.first, self.second)
+        elif not self.condition.terms:
+            return self.first if self.condition.constant else self.second
         else:
             definition = self.second + target.builder.multiply(self.condition, gain)
-            if not (gain.terms and self.condition.terms):
+            smaller, larger = sorted((abs(self.first.constant), abs(self.second.constant)))
+            if not gain.terms and not 0 < STEEPEST_FALL * smaller < larger:
                 return definition
         bounds = self._range()
         stand_in = target.variable(definition, bounds, integral=integral)

@@ -14,6 +14,7 @@ from solvers.model.arrays import Floats, Indices
 from solvers.model.builder import Affine, ProblemBuilder
 from solvers.model.graph import Graph
 from solvers.model.problem import Problem, Sense
+from solvers.model.tolerances import CANCELLED, EPSILON, ROUNDING
 from solvers.relaxation.intervals import WHOLE, Interval
 from solvers.relaxation.nodes import with_descendants
 
@@ -85,7 +86,7 @@ class Target:
             if node not in self._integral or not 1e-6 <= abs(weight) <= 1e12:
                 return 0.0
             ratio = Fraction(weight).limit_denominator(10**6)
-            if not math.isclose(ratio, weight, rel_tol=1e-15):
+            if not math.isclose(ratio, weight, rel_tol=CANCELLED):
                 return 0.0
             numerator, denominator = math.gcd(numerator, ratio.numerator), math.lcm(denominator, ratio.denominator)
         return numerator / denominator if denominator <= 10**6 * numerator else 0.0
@@ -104,8 +105,11 @@ class Target:
             return
         if not literal.terms:
             self.require(gap, upper=0.0)
-        elif largest <= LARGEST_M or not gap.terms:
-            self.require(gap + (literal - 1) * largest if gap.terms else literal, upper=0.0)
+        elif not gap.terms:
+            self.require(literal, upper=0.0)
+        elif largest <= LARGEST_M:
+            swallows_digits = gap.constant - largest + largest != gap.constant
+            self.require(gap + (literal - 1) * largest, upper=EPSILON * largest * swallows_digits)
         else:
             self.require(self.builder.multiply(literal, gap), upper=0.0)
 
@@ -138,7 +142,7 @@ class Target:
 def last_below_zero(offset: float, spacing: float, *, strict: bool) -> float:
     """The largest of offset + spacing * k that is below zero or, unless `strict`, at it."""
     steps = -offset / spacing
-    if abs(steps - round(steps)) <= 1e-9 + 1e-14 * abs(steps):
+    if abs(steps - round(steps)) <= ROUNDING * abs(steps):
         return -spacing if strict else 0.0
     return offset + spacing * math.floor(steps)
 

@@ -51,12 +51,30 @@ def test_the_bound_never_passes_the_cutoff():
 
 
 def test_a_badly_scaled_milp_gives_a_solution_but_no_bound():
-    result = solve_milp(knapsack().with_rows(Rows.one(np.arange(2), np.array([1e9, 1.0]), upper=2e9)), LIMITS)
+    program = knapsack().with_rows(Rows.one(np.arange(2), np.array([1e9, 1.0]), upper=2e9))
+    result = solve_milp(program, replace(LIMITS, presolve=False))
     assert result.x is not None
-    assert result.claimed_bound == -np.inf
+    assert result.bound == -np.inf
 
 
-@pytest.mark.parametrize("coefficient", [np.nan, np.inf, 1e16])
+@pytest.mark.parametrize("reach", [1e6, 1e12, np.inf])
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_faint_reduced_cost_on_a_far_bound_gives_no_false_bound(reach, integer):
+    row, upper = Rows.one(np.arange(2), np.array([1.0, -1.0]), lower=0.0), np.array([reach, reach, 1.0])
+    cost, integers = np.array([1.0, -1 - 5e-9, 1.0]), np.array([False, False, integer])
+    program = LinearProgram(cost, np.zeros(3), upper, row.widened(3), integers)
+    assert solve_milp(program, replace(LIMITS, presolve=False)).bound <= -4e-9 * reach
+
+
+@pytest.mark.parametrize("unit", [1e-16, 1e16])
+def test_the_units_of_rows_columns_and_costs_do_not_matter(unit):
+    rows = Rows.one(np.arange(2), np.array([unit, 1.0]), upper=4.5 * unit)
+    lower, upper, integer = np.array([0, unit]), np.array([10, 2 * unit]), np.array([True, False])
+    result = solve_milp(LinearProgram(np.array([-3 * unit, -1.0]), lower, upper, rows, integer), LIMITS)
+    assert [result.x[0], result.x[1] / unit, result.objective / unit] == pytest.approx([3, 1.5, -10.5])
+
+
+@pytest.mark.parametrize("coefficient", [np.nan, np.inf])
 def test_a_row_that_highs_would_drop_fails_the_solve(coefficient):
     row = Rows.one(np.array([0]), np.array([coefficient]), upper=0.0)
     assert solve_milp(knapsack().with_rows(row), LIMITS).status is LinearStatus.FAILED

@@ -6,6 +6,7 @@ import pytest
 from solvers.model.builder import ProblemBuilder
 from solvers.model.check import check
 from solvers.model.operators import Op
+from solvers.relaxation.domain import Domain
 from solvers.relaxation.presolve import presolve
 from tests.random_models import model_and_point, sample
 
@@ -13,14 +14,16 @@ from tests.random_models import model_and_point, sample
 def assert_equivalent(problem, presolved, x, seed):
     reduced = presolved.problem
     y = presolved.restrict(x)
-    verdict, objective = check(reduced, y), check(problem, x).objective
+    verdict, objective = check(reduced, y), presolved.objective_scale * check(problem, x).objective
     assert verdict.feasible, seed
     assert verdict.objective <= objective + 1e-6 * max(1, abs(objective)), seed
     for point in [y, *sample(np.random.default_rng(seed), reduced, 10)[:, : reduced.n]]:
         if (verdict := check(reduced, point)).max_violation <= 1e-9:
             original = check(problem, presolved.postsolve(point))
             assert original.feasible, seed
-            assert original.objective == pytest.approx(verdict.objective, rel=1e-6, abs=1e-6), seed
+            assert presolved.objective_scale * original.objective == pytest.approx(
+                verdict.objective, rel=1e-6, abs=1e-6
+            ), seed
 
 
 def test_presolve_keeps_feasible_points_and_their_objective():
@@ -81,7 +84,7 @@ def test_a_function_that_drops_out_still_restricts_its_argument():
     assert check(presolved.problem, np.ones(2)).feasible
 
 
-def test_an_infeasible_problem_gives_none():
+def test_an_infeasible_problem_is_left_for_propagation_to_refute():
     builder = ProblemBuilder()
     builder.add_row(2 * builder.add_variable(integer=True), 0.5, 1.5)
-    assert presolve(builder.build()) is None
+    assert not Domain(presolve(builder.build()).problem).feasible

@@ -47,7 +47,7 @@ def test_the_bound_never_passes_a_feasible_point():
         search, budget = search_of(problem)
         if search.problem.n:
             search.submit = lambda x: Offer.REJECTED
-            value = problem.cost @ z + problem.offset
+            value = search.objective_scale * (problem.cost @ z + problem.offset)
             assert explored(search, budget, 12).bound <= value + 1e-6 * max(1, abs(value)), seed
 
 

@@ -46,7 +46,10 @@ def test_optimal_needs_a_bound_and_then_ends_the_run():
 
 
 def test_infeasible_needs_a_proof():
-    search, _ = search_of(maximisation())
+    builder = ProblemBuilder()
+    x, y = builder.add_variable(0, 5), builder.add_variable(0, 5)
+    builder.add_row(builder.multiply(x, y) - builder.multiply(y, x + 1), lower=0.5)
+    search, _ = search_of(builder.build())
     assert search.status == "no_solution"
     search.prove_bound(math.inf)
     assert search.status == "infeasible"
