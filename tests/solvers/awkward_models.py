@@ -23,12 +23,11 @@ def hills():
     return builder.build(ripple + 0.02 * builder.power(x + y - 3, 2))
 
 
-def wells():
-    """No integers, and a tree of some depth. The best values lie about three quarters along their ranges."""
+def six_hump_camel():
     builder = ProblemBuilder()
-    x = [builder.add_variable(0, 10) for _ in range(3)]
-    well = sum(0.02 * builder.power(each - 7.3, 2) - builder.apply(Op.COS, 3 * each - 21.9) for each in x)
-    return builder.build(well + 0.1 * builder.multiply(x[0] - x[1], x[2] - 7))
+    x, y, power = builder.add_variable(-3, 3), builder.add_variable(-2, 2), builder.power
+    in_x = 4 * power(x, 2) - 2.1 * power(x, 4) + power(x, 6) * (1 / 3)
+    return builder.build(in_x + builder.multiply(x, y) - 4 * power(y, 2) + 4 * power(y, 4))
 
 
 def out_of_reach():

@@ -2,21 +2,14 @@ import numpy as np
 import pytest
 
 from solvers.heuristics.guided_dive import Params, _GuidedDive, guided_partition
-from solvers.model.builder import ProblemBuilder
 from solvers.search.bounding import Box
 from solvers.search.branching import Branch
 from solvers.search.events import Bound, Dive
 from solvers.search.spatial_tree import Visit
+from tests.solvers.awkward_models import six_hump_camel
 from tests.solvers.solving import run, search_of
 
 RANGE = Branch(0, 0.0, 100.0, 10.0, integral=False)
-
-
-def six_hump_camel():
-    builder = ProblemBuilder()
-    x, y, power = builder.add_variable(-3, 3), builder.add_variable(-2, 2), builder.power
-    in_x = 4 * power(x, 2) - 2.1 * power(x, 4) + power(x, 6) * (1 / 3)
-    return builder.build(in_x + builder.multiply(x, y) - 4 * power(y, 2) + 4 * power(y, 4))
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,8 @@ from tests.solvers.awkward_models import (
     market_split,
     needle,
     out_of_reach,
+    six_hump_camel,
     waves,
-    wells,
 )
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
@@ -172,7 +172,7 @@ def test_a_parameter_that_cannot_act_is_seen_to_change_nothing():
 
 
 def test_four_ways_differ_from_three():
-    assert has_effect("guided-dive", "ways", Case(4, wells, given=MULTIWAY))
+    assert has_effect("guided-dive", "ways", Case(4, six_hump_camel, given=MULTIWAY))
 
 
 @pytest.mark.parametrize("engine", ENGINES)
