@@ -9,9 +9,12 @@ import numpy as np
 from solvers.model.arrays import Floats
 from solvers.model.operators import TOLERANT
 from solvers.model.problem import Problem, SpecialOrderedSet
-from solvers.model.tolerances import EPSILON, FEASIBILITY, ROUNDING, SMALL_ROW
+from solvers.model.tolerances import ADMISSION, EPSILON, FEASIBILITY, ROUNDING, SMALL_ROW
 
 TOLERANCE = FEASIBILITY
+_SPARE = 1 - ADMISSION / FEASIBILITY
+"""The share of the tolerance that is set aside for rounding."""
+_ROUNDINGS = 8
 _KINK = 10 * TOLERANCE
 """A change in the objective up to this is put down to the slopes on either side of a kink, not to a step."""
 
@@ -28,6 +31,8 @@ class Verdict:
     row_excess: Floats
     row_scales: Floats
     """For the nearer side of each row."""
+    row_magnitudes: Floats
+    """The sum of the magnitudes of each row's terms."""
     bound_excess: Floats
     bound_scales: Floats
     integrality: Floats
@@ -82,7 +87,7 @@ def _allowing_for_steps(problem: Problem, x: Floats, exact: Verdict) -> Verdict:
     would satisfy x >= 3 and also have a floor of 2.
     """
     values = problem.graph.evaluate(x, TOLERANT)
-    _, excess, scales = _measure_rows(problem, values)
+    _, excess, scales, _ = _measure_rows(problem, values)
     counts = (excess / scales > exact.rows) | (np.arange(problem.m) >= problem.m - problem.logical_rows)
     jump = abs(_objective(problem, values) - exact.objective) / max(1.0, abs(exact.objective))
     return replace(
@@ -98,8 +103,8 @@ def _objective(problem: Problem, values: Floats) -> float:
     return float(problem.cost[costed] @ values[costed]) + problem.offset
 
 
-def _measure_rows(problem: Problem, values: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each row's body, excess and scale.
+def _measure_rows(problem: Problem, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Each row's body, excess, scale and magnitude.
 
     The scale is max(1, |side|), with the side as written or less the part that integers decide, whichever is smaller.
     So a big M does not loosen it. Nor do small units: it is less than 1 in a row whose terms are all small.
@@ -112,34 +117,39 @@ def _measure_rows(problem: Problem, values: Floats) -> tuple[Floats, Floats, Flo
     size = np.fmax(np.fmax(problem.row_units, varying + moved), ROUNDING / TOLERANCE * magnitude / SMALL_ROW)
     scales = np.fmin(np.fmax(1.0, np.fmin(np.abs(side), moved)), SMALL_ROW * size)
     excess = _distance(bodies, rows.lower, rows.upper)
-    noise = 8 * EPSILON * magnitude
-    in_doubt = (noise > 0.01 * TOLERANCE * scales) & (np.abs(bodies - side) < noise + TOLERANCE * scales)
-    for i in np.flatnonzero(in_doubt).tolist():
-        excess[i] = _careful_excess(problem, i, values, exactly=EPSILON * varying[i] < 0.1 * TOLERANCE * scales[i])
+    allowed, noise = TOLERANCE * scales, _ROUNDINGS * EPSILON * magnitude
+    outside = np.maximum(rows.lower - bodies, bodies - rows.upper)
+    for i in np.flatnonzero(
+        (noise > _SPARE * allowed) & (noise < np.inf) & (np.abs(outside - allowed) < noise + _SPARE * allowed)
+    ).tolist():
+        excess[i] = _careful_excess(
+            problem, i, values, only_big_m=_ROUNDINGS * EPSILON * varying[i] < _SPARE * allowed[i]
+        )
     for pair in problem.complementarities:
         x, j = values[pair.variable], pair.variable
         # x - clip(x - body, lower, upper), arranged so that a large x does not swallow a small body.
         residual = np.clip(bodies[pair.row], x - problem.upper[j], x - problem.lower[j])
         excess[pair.row], scales[pair.row] = abs(residual) if np.isfinite(residual) else np.inf, 1.0
-    return bodies, excess, scales
+    return bodies, excess, scales, magnitude
 
 
-def _careful_excess(problem: Problem, i: int, values: Floats, *, exactly: bool) -> float:
-    """For a row whose terms are so large that the order of adding them matters.
+def _careful_excess(problem: Problem, i: int, values: Floats, *, only_big_m: bool) -> float:
+    """For a row whose terms are so large that the order of the operations decides.
 
-    It must hold with its nonlinear part rounded first, as readers of .nl files do, and `exactly` with no rounding.
+    It must hold as the file has it. If only a big M is large, it must also hold with nothing lost to that.
     """
     rows = problem.rows
     entries = slice(rows.matrix.indptr[i], rows.matrix.indptr[i + 1])
     columns = rows.matrix.indices[entries]
     terms = rows.matrix.data[entries] * values[columns]
-    if not np.isfinite(np.abs(terms).sum()):
-        return math.inf
-    body = math.fsum([math.fsum(terms[columns >= problem.n]), *terms[columns < problem.n]])
+    if problem.verbatim and not only_big_m:
+        body = problem.verbatim(i, values)
+    else:
+        body = math.fsum([math.fsum(terms[columns >= problem.n]), *terms[columns < problem.n]])
     excesses = [0.0, rows.lower[i] - body, body - rows.upper[i]]
-    if exactly:
+    if only_big_m:
         excesses += [math.fsum([rows.lower[i], *-terms]), math.fsum([*terms, -rows.upper[i]])]
-    return float(max(excesses))
+    return float(max(excesses)) if math.isfinite(body) else math.inf
 
 
 def _measure_bounds(problem: Problem, x: Floats) -> tuple[Floats, Floats]:

@@ -1,8 +1,9 @@
 """The one form that every input takes."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
@@ -56,6 +57,12 @@ class Problem:
     complementarities: tuple[Complementarity, ...] = ()
     logical_rows: int = 0
     """How many of the rows, the last ones, are logical constraints: a truth value that must be 1."""
+    verbatim: Callable[[int, Floats], float] | None = field(default=None, init=False)
+    """A row's body at a point, evaluated as the file has it. A problem that is derived from this one has none."""
+
+    def read_from(self, verbatim: Callable[[int, Floats], float]) -> Self:
+        object.__setattr__(self, "verbatim", verbatim)
+        return self
 
     @property
     def n(self) -> int:

@@ -6,7 +6,6 @@ to matter there, and the suggestion nearest to 1 counts. So a big M or a faint c
 """
 
 import numpy as np
-from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
 from solvers.model.graph import Graph, Layer
@@ -15,8 +14,11 @@ from solvers.model.rows import Rows, entry_rows
 
 _LOOSE = 1e4
 """A bound beyond this may only stand for a missing one."""
-_PASSES = 6
+_LEAST_PASSES, _WORK, _LAYER_WORK = 4, 400_000, 1000
+"""Each pass follows the rows one step further. Their number is limited by their cost, counted in entries."""
+_SAMPLES = 6
 _EXTREME = 1e60
+_EXPONENTIAL = (Op.EXP, Op.GENERAL_POWER)
 _AS_THE_ARGUMENT = (Op.ABS, Op.MIN, Op.MAX, Op.IF)
 _LINEAR_NEAR_ZERO = (Op.SIN, Op.TAN, Op.ASIN, Op.ATAN, Op.SINH, Op.TANH, Op.ASINH, Op.ATANH)
 
@@ -32,17 +34,19 @@ def node_units(graph: Graph, lower: Floats, upper: Floats, whole: Mask, rows: Ro
     farthest = np.maximum(np.abs(lower), np.abs(upper))
     is_open = ~whole[:n] & (farthest > _LOOSE) & (farthest > _LOOSE * np.maximum(lower, -upper))
     with np.errstate(all="ignore"):
-        units = _forward(graph, np.where(is_open, np.nan, given))
-        suggested = _Suggestions(graph.size)
-        for _ in range(_PASSES if is_open.any() else 0):
-            suggested.by_rows(rows, units, whole)
+        seen = _sampled_units(graph, np.where(is_open, np.nan, lower), np.where(is_open, np.nan, upper))
+        units = _forward(graph, np.where(is_open, np.nan, given), seen)
+        suggested = _Suggestions(graph, whole, is_open)
+        work = graph.size + rows.matrix.nnz + _LAYER_WORK * (1 + len(graph.layers))
+        for _ in range(max(_LEAST_PASSES, _WORK // work) if is_open.any() else 0):
+            suggested.by_rows(rows, units)
             for layer in reversed(graph.layers):
-                suggested.by_parents(layer, units, whole)
+                suggested.by_parents(layer, units)
             guess = suggested.nearest_to_one()[:n].clip(np.maximum(lower, -upper), farthest)
             if np.array_equal(guess := np.where(is_open, guess, given), units[:n], equal_nan=True):
                 break
-            units = _forward(graph, guess)
-        return _forward(graph, np.where(np.isnan(units[:n]), given, units[:n]))
+            units = _forward(graph, guess, seen)
+        return _forward(graph, np.where(np.isnan(units[:n]), given, units[:n]), seen)
 
 
 def row_units(matrix: Sparse, units: Floats, whole: Mask) -> Floats:
@@ -55,11 +59,21 @@ def row_units(matrix: Sparse, units: Floats, whole: Mask) -> Floats:
     return np.where(largest > 0, largest, np.where(smallest < np.inf, smallest, 1.0))
 
 
-def _forward(graph: Graph, variables: Floats) -> Floats:
+def _sampled_units(graph: Graph, lower: Floats, upper: Floats) -> Floats:
+    """For exponentials, whose size no rule gives: the magnitude nearest to 1 among their values at some points."""
+    if not np.isin(graph.op, _EXPONENTIAL).any():
+        return np.ones(graph.size)
+    shares = np.vstack([np.zeros(graph.n), np.ones(graph.n), np.random.default_rng(0).random((_SAMPLES, graph.n))])
+    sizes = np.abs([graph.evaluate(lower + share * (upper - lower)) for share in shares])
+    units = np.clip(1.0, np.fmin.reduce(sizes), np.fmax.reduce(sizes))
+    return np.where(units > 0, units, 1.0)
+
+
+def _forward(graph: Graph, variables: Floats, seen: Floats) -> Floats:
     """NaN stands for a unit that is not known yet."""
     units = np.pad(variables, (0, graph.size - graph.n))
     for layer in graph.layers:
-        result = _of_layer(layer, units)
+        result = seen[layer.nodes] if layer.op in _EXPONENTIAL else _of_layer(layer, units)
         units[layer.nodes] = np.where(result == 0, 0.0, result.clip(1 / _EXTREME, _EXTREME))
     return units
 
@@ -84,8 +98,9 @@ def _of_layer(layer: Layer, units: Floats) -> Floats:
 class _Suggestions:
     """The least and the greatest unit that has been suggested for each node."""
 
-    def __init__(self, size: int) -> None:
-        self._least, self._greatest = np.full(size, np.nan), np.full(size, np.nan)
+    def __init__(self, graph: Graph, whole: Mask, is_open: Mask) -> None:
+        self._least, self._greatest = np.full(graph.size, np.nan), np.full(graph.size, np.nan)
+        self._whole, self._echoes = whole, (graph.support @ is_open > 0) & (graph.op != Op.VARIABLE)
 
     def nearest_to_one(self) -> Floats:
         return np.clip(1.0, self._least, self._greatest)
@@ -95,11 +110,17 @@ class _Suggestions:
         np.fmin.at(self._least, nodes[usable], units[usable])
         np.fmax.at(self._greatest, nodes[usable], units[usable])
 
-    def by_rows(self, rows: Rows, units: Floats, whole: Mask) -> None:
+    def by_rows(self, rows: Rows, units: Floats) -> None:
         sides = np.abs([rows.lower, rows.upper])
-        self._by_sums(rows.matrix, np.where(sides < np.inf, sides, 0.0).max(axis=0), units, whole)
+        self._by_sums(rows.matrix, np.where(sides < np.inf, sides, 0.0).max(axis=0), units)
 
-    def _by_sums(self, matrix: Sparse, sides: Floats, units: Floats, whole: Mask) -> None:
+    def _by_sums(self, matrix: Sparse, sides: Floats, units: Floats) -> None:
+        """An expression in open variables may echo the very unit that is sought, so it counts only for want of more."""
+        self._add(matrix.indices, self._where_terms_matter(matrix, sides, np.where(self._echoes, np.nan, units)))
+        if (unheard := np.isnan(self._least[matrix.indices])).any():
+            self._add(matrix.indices[unheard], self._where_terms_matter(matrix, sides, units)[unheard])
+
+    def _where_terms_matter(self, matrix: Sparse, sides: Floats, units: Floats) -> Floats:
         """A term matters once it is as large as the largest of the others."""
         row, weights = entry_rows(matrix), np.abs(matrix.data)
         terms = np.nan_to_num(weights * units[matrix.indices])
@@ -108,13 +129,13 @@ class _Suggestions:
         leads = (terms == largest[row]) & (np.bincount(row, terms == largest[row], len(sides)) == 1)[row]
         np.maximum.at(runner_up, row[~leads], terms[~leads])
         suggestions = np.where(leads, runner_up[row], largest[row]) / weights
-        may_be_big_m = (sparse.csr_array(matrix, dtype=bool) @ (whole & (units > 0)))[row]
-        self._add(matrix.indices, np.where(may_be_big_m, np.minimum(suggestions, 1.0), suggestions))
+        may_be_big_m = (np.bincount(row, self._whole[matrix.indices], len(sides)) > 0)[row]
+        return np.where(may_be_big_m, np.minimum(suggestions, 1.0), suggestions)
 
-    def by_parents(self, layer: Layer, units: Floats, whole: Mask) -> None:
+    def by_parents(self, layer: Layer, units: Floats) -> None:
         own = np.clip(1.0, self._least[layer.nodes], self._greatest[layer.nodes])
         if layer.weights is not None:
-            self._by_sums(layer.weights, np.fmax(own, np.abs(layer.constants)), units, whole)
+            self._by_sums(layer.weights, np.fmax(own, np.abs(layer.constants)), units)
             return
         a, b = layer.operands[0], layer.operands[-1]
         if layer.op in (Op.PRODUCT, Op.QUOTIENT):

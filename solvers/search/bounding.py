@@ -184,5 +184,4 @@ def _is_plainly_infeasible(domain: Domain, x: Floats) -> bool:
     verdict = check(problem, x)
     if verdict.max_violation == math.inf:
         return True
-    magnitudes = problem.row_magnitudes @ np.abs(problem.graph.evaluate(x))
-    return bool((verdict.row_excess > TOLERANCE * np.maximum(verdict.row_scales, magnitudes)).any())
+    return bool((verdict.row_excess > TOLERANCE * np.maximum(verdict.row_scales, verdict.row_magnitudes)).any())

@@ -11,6 +11,7 @@ import numpy as np
 
 from solvers.model.arrays import Floats
 from solvers.model.check import TOLERANCE, Verdict, check
+from solvers.model.last_digits import with_last_digits
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
 from solvers.model.sampling import affordable, probes, snapped
@@ -155,6 +156,11 @@ class Search:
     def _admit(self, x: Floats, values: Floats, *, announce: bool) -> Offer:
         values = snapped(self._original, values)
         verdict = check(self._original, values)
+        is_wanted = verdict.max_violation > ADMISSION and is_better(
+            verdict.objective * self.objective_scale, self.objective
+        )
+        if is_wanted and (mended := with_last_digits(self._original, values, verdict)) is not None:
+            values, verdict = mended, check(self._original, mended)
         if verdict.max_violation > ADMISSION:
             self._remember_miss(values, verdict)
             return Offer.REJECTED

@@ -15,6 +15,7 @@ from solvers.formats.nl.names import Names, companion, read_names, require_disti
 from solvers.formats.nl.segments import Segments
 from solvers.formats.nl.supplement import Supplement
 from solvers.formats.nl.tokens import tokens_of
+from solvers.formats.nl.verbatim import Verbatim
 from solvers.model.builder import Affine, ProblemBuilder
 from solvers.model.errors import InputError
 from solvers.model.operators import Op
@@ -55,7 +56,7 @@ def read_problem(path: Path | str) -> Problem:
     k = supplement.objective
     problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
     _require_defined_constants(problem, path.name)
-    return _with_domains(problem, header, segments)
+    return _with_domains(problem, header, segments).read_from(Verbatim(data, header, names))
 
 
 def _add_rows(builder: ProblemBuilder, segments: Segments, names: Names) -> None:
