@@ -108,7 +108,7 @@ class Problem:
 
     @cached_property
     def row_units(self) -> Floats:
-        return row_units(self.rows.matrix, self.units, self.integer_parts.whole)
+        return row_units(self.rows, self.units, self.integer_parts.whole)
 
     @cached_property
     def row_magnitudes(self) -> Sparse:

@@ -49,13 +49,18 @@ def node_units(graph: Graph, lower: Floats, upper: Floats, whole: Mask, rows: Ro
         return _forward(graph, np.where(np.isnan(units[:n]), given, units[:n]), seen)
 
 
-def row_units(matrix: Sparse, units: Floats, whole: Mask) -> Floats:
-    """The largest term of each row, but for those of integers. In a row of integers, the smallest."""
+def row_units(rows: Rows, units: Floats, whole: Mask) -> Floats:
+    """The largest term of each row, but for those of integers. In a row of integers, the smallest.
+
+    A row with one term has nothing to cancel, so its side is a unit too.
+    """
+    matrix, side = rows.matrix, np.minimum(np.abs(rows.lower), np.abs(rows.upper))
     terms, row = np.abs(matrix.data) * units[matrix.indices], entry_rows(matrix)
     is_whole = whole[matrix.indices]
     largest, smallest = np.zeros(matrix.shape[0]), np.full(matrix.shape[0], np.inf)
     np.fmax.at(largest, row[~is_whole], terms[~is_whole])
     np.fmin.at(smallest, row[terms > 0], terms[terms > 0])
+    largest = np.where((np.diff(matrix.indptr) == 1) & (side > 0), np.minimum(largest, side), largest)
     return np.where(largest > 0, largest, np.where(smallest < np.inf, smallest, 1.0))
 
 
@@ -103,7 +108,7 @@ class _Suggestions:
         self._whole, self._echoes = whole, (graph.support @ is_open > 0) & (graph.op != Op.VARIABLE)
 
     def nearest_to_one(self) -> Floats:
-        return np.clip(1.0, self._least, self._greatest)
+        return np.asarray(np.clip(1.0, self._least, self._greatest))
 
     def _add(self, nodes: Indices, units: Floats) -> None:
         usable = (units > 1 / _EXTREME) & (units < _EXTREME)
@@ -130,7 +135,7 @@ class _Suggestions:
         np.maximum.at(runner_up, row[~leads], terms[~leads])
         suggestions = np.where(leads, runner_up[row], largest[row]) / weights
         may_be_big_m = (np.bincount(row, self._whole[matrix.indices], len(sides)) > 0)[row]
-        return np.where(may_be_big_m, np.minimum(suggestions, 1.0), suggestions)
+        return np.asarray(np.where(may_be_big_m, np.minimum(suggestions, 1.0), suggestions))
 
     def by_parents(self, layer: Layer, units: Floats) -> None:
         own = np.clip(1.0, self._least[layer.nodes], self._greatest[layer.nodes])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import numpy as np
 
@@ -51,42 +52,17 @@ def run_pipeline(
         report.log(warning, "warning")
     given = problem.start if start is None else start
     guess = np.clip(np.where(np.isnan(given), 0.0, given), problem.lower, problem.upper)
-    lowered = lower(problem)
-
-    def search_of(presolved: Presolved) -> Search:
-        search = Search(
-            presolved.problem,
-            problem,
-            lambda x: lowered.recover(presolved.postsolve(x)),
-            lambda values: presolved.restrict(lowered.extend(values)),
-            clock=clock,
-            report=report,
-            seed=np.random.SeedSequence([options.seed, worker]),
-            engine=chosen.engine,
-            objective_scale=presolved.objective_scale,
-        )
-        if start is not None:
-            search.start = presolved.restrict(lowered.extend(guess))
-        return search
-
-    presolved = presolve(lowered.problem)
-    if presolved.problem.n == 0 and not check(problem, lowered.recover(presolved.postsolve(np.zeros(0)))).feasible:
-        presolved = presolve(lowered.problem, rounds=0)
-    search = search_of(presolved)
-    if fault := contradiction(lowered.problem, presolved, search.domain, [lowered.extend(guess)]):
-        search = search_of(Presolved(lowered.problem))
-        search.withdraw_proofs(fault)
+    seed = np.random.SeedSequence([options.seed, worker])
+    search = _presolved_search(
+        problem, guess, partial(Search, clock=clock, report=report, seed=seed, engine=chosen.engine)
+    )
+    if start is not None:
+        search.start = search.restrict(guess)
     report.log(f"Presolve leaves {_sizes(search.problem)} of {_sizes(problem)}.")
 
     def listen() -> None:
         for event in inbox() if inbox else ():
-            if isinstance(event, Incumbent):
-                report.heuristic = event.heuristic
-                search.adopt(np.array(event.values), announce=False)
-            elif isinstance(event, Bound):
-                search.prove_bound(search.from_user_terms(event.bound))
-            elif isinstance(event, Withdrawal):
-                search.withdraw_proofs(None)
+            _hear(search, event)
 
     if not np.isnan(given).all():
         report.heuristic = "start"
@@ -103,6 +79,40 @@ def run_pipeline(
     if not search.incumbent and search.least_violation == math.inf:
         search.adopt(guess, announce=True)
     _report_end(search)
+
+
+def _presolved_search(problem: Problem, guess: Floats, new_search: Callable[..., Search]) -> Search:
+    """If a point contradicts the presolve, the search goes on without it, and proves nothing."""
+    lowered = lower(problem)
+
+    def search_of(presolved: Presolved) -> Search:
+        return new_search(
+            presolved.problem,
+            problem,
+            lambda x: lowered.recover(presolved.postsolve(x)),
+            lambda values: presolved.restrict(lowered.extend(values)),
+            objective_scale=presolved.objective_scale,
+        )
+
+    presolved = presolve(lowered.problem)
+    if presolved.problem.n == 0 and not check(problem, lowered.recover(presolved.postsolve(np.zeros(0)))).feasible:
+        presolved = presolve(lowered.problem, rounds=0)
+    search = search_of(presolved)
+    if fault := contradiction(lowered.problem, presolved, search.domain, [lowered.extend(guess)]):
+        search = search_of(Presolved(lowered.problem))
+        search.withdraw_proofs(fault)
+    return search
+
+
+def _hear(search: Search, event: Event) -> None:
+    match event:
+        case Incumbent():
+            search.report.heuristic = event.heuristic
+            search.adopt(np.array(event.values), announce=False)
+        case Bound():
+            search.prove_bound(search.from_user_terms(event.bound))
+        case Withdrawal():
+            search.withdraw_proofs(None)
 
 
 def _sizes(problem: Problem) -> str:

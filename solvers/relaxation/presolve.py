@@ -79,7 +79,7 @@ def presolve(problem: Problem, *, rounds: int = ROUNDS) -> Presolved:
 
 def _reduce(problem: Problem, rounds: int) -> Presolved:
     steps: list[_Round] = []
-    if ((units := change_of_units(problem)).scale != 1).any():
+    if ((units := change_of_units(problem, Domain(problem))).scale != 1).any():
         steps.append(_Round(units, None, problem.lower, problem.upper))
         problem = prune(substitute(problem, units))
     problem = with_scaled_rows(problem)

@@ -9,11 +9,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from solvers.model.arrays import Floats
+from solvers.model.arrays import Floats, Mask
+from solvers.model.check import check
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows, entry_rows
-from solvers.model.tolerances import COEFFICIENT_RANGE, SMALL_ROW
+from solvers.model.sampling import inner_point
+from solvers.model.tolerances import ABSOLUTE_GAP, COEFFICIENT_RANGE, FEASIBILITY, SMALL_ROW
 from solvers.model.units import row_units
+from solvers.relaxation.domain import Domain
 from solvers.relaxation.nodes import forward_bounds
 from solvers.relaxation.substitution import Substitution
 
@@ -23,10 +26,27 @@ _OFFSET_SHARE = 1e-3
 """Terms that are this small beside the objective's constant would drown in its rounding if they were scaled up."""
 
 
-def change_of_units(problem: Problem) -> Substitution:
+def change_of_units(problem: Problem, domain: Domain) -> Substitution:
     units = problem.units[: problem.n]
+    if domain.feasible:
+        farthest = np.maximum(np.abs(domain.lower), np.abs(domain.upper))[: problem.n]
+        units = np.where(_mattering(problem, domain, farthest < _SMALL * units), farthest, units)
     scaled = ~problem.integer & (problem.lower < problem.upper) & (units > 0) & ((units < _SMALL) | (units > _LARGE))
     return replace(Substitution.identity(problem.n), scale=_power_of_two(np.where(scaled, units, 1.0)))
+
+
+def _mattering(problem: Problem, domain: Domain, narrow: Mask) -> Mask:
+    """Which of the variables that propagation leaves little room are felt across it. The others' room is rounding."""
+    lower, upper = domain.lower[: problem.n], domain.upper[: problem.n]
+    if not (narrow := narrow & (lower < upper)).any():
+        return narrow
+    x = inner_point(problem, np.random.default_rng(0)).clip(lower, upper)
+    before, after = (check(problem, np.where(narrow, side, x)) for side in (lower, upper))
+    with np.errstate(invalid="ignore"):
+        felt = ~(np.abs(after.bodies - before.bodies) <= FEASIBILITY * before.row_scales)
+        costly = not abs(after.objective - before.objective) <= ABSOLUTE_GAP
+    costed = np.abs(problem.cost) @ problem.graph.support > 0
+    return np.asarray(narrow & ((felt @ problem.incidence > 0) | (costly & costed)))
 
 
 def with_scaled_rows(problem: Problem) -> Problem:
@@ -34,7 +54,7 @@ def with_scaled_rows(problem: Problem) -> Problem:
     units = _node_units(problem)
     side = np.minimum(np.abs(rows.lower), np.abs(rows.upper))
     may_be_big_m = problem.row_magnitudes @ whole > 0
-    size = np.maximum(row_units(matrix, units, whole), np.where(may_be_big_m, 0.0, side))
+    size = np.maximum(row_units(rows, units, whole), np.where(may_be_big_m, 0.0, side))
     size = np.maximum(size, problem.row_magnitudes @ units / COEFFICIENT_RANGE)
     if not (size < _SMALL).any():
         return problem
@@ -59,4 +79,4 @@ def _node_units(problem: Problem) -> Floats:
 
 
 def _power_of_two(sizes: Floats) -> Floats:
-    return np.exp2(np.rint(np.log2(sizes)).clip(-200, 200))
+    return np.asarray(np.exp2(np.rint(np.log2(sizes)).clip(-200, 200)))

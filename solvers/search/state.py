@@ -88,7 +88,9 @@ class Search:
         """Whoever runs the search closes it at the end."""
         self.least_violation = math.inf
         """Of the points that were rejected while there was no solution."""
-        self._original, self._postsolve, self._restrict = original, postsolve, restrict
+        self.restrict = restrict
+        """Maps values of the user's variables to a point of `problem`."""
+        self._original, self._postsolve = original, postsolve
         self._unbounded = False
         self._withdrawn = False
         self._best_values: Floats | None = None
@@ -151,7 +153,7 @@ class Search:
 
     def adopt(self, values: Floats, *, announce: bool) -> Offer:
         """Offer values of the user's variables."""
-        return self._admit(snapped(self.problem, self._restrict(values)), values, announce=announce)
+        return self._admit(snapped(self.problem, self.restrict(values)), values, announce=announce)
 
     def _admit(self, x: Floats, values: Floats, *, announce: bool) -> Offer:
         values = snapped(self._original, values)

@@ -1,0 +1,80 @@
+"""Rows whose terms are so large that their last digits are beyond the tolerance."""
+
+import math
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from solvers.formats.intake import prepare_model
+from solvers.formats.nl import read_problem
+from solvers.model.check import check
+from solvers.model.errors import InputError
+from solvers.model.last_digits import with_last_digits
+from solvers.search.events import Incumbent
+from tests.shared_files import SHARED, needs_shared
+from tests.solvers.solving import run
+
+
+def gas_line(tmp_path):
+    """Weymouth's equation in pascals and metres."""
+    model = pyo.ConcreteModel()
+    model.p = pyo.Var(range(4), bounds=(30e5, 70e5))
+    model.d = pyo.Var(range(3), bounds=(0.1, 0.9))
+    model.q = pyo.Var(bounds=(21.7, 30))
+    model.loss = pyo.Expression(range(3), rule=lambda m, k: (2.1e7 + 3e6 * k) * m.q**2 / m.d[k] ** 5)
+    model.drop = pyo.Constraint(range(3), rule=lambda m, k: m.p[k] ** 2 - m.p[k + 1] ** 2 == m.loss[k])
+    model.cost = pyo.Objective(expr=sum(1e3 * d**1.3 for d in model.d.values()) + 1e-4 * model.p[0])
+    return read_problem(prepare_model(model, tmp_path).path)
+
+
+def misses(problem, values):
+    v = dict(zip(problem.variable_names, values, strict=True))
+    losses = [(2.1e7 + 3e6 * k) * v["q"] ** 2 / v[f"d[{k}]"] ** 5 for k in range(3)]
+    return [abs(math.fsum([v[f"p[{k}]"] ** 2, -(v[f"p[{k + 1}]"] ** 2), -losses[k]])) for k in range(3)]
+
+
+def nearly_a_solution(problem):
+    v = {"q": 22.3} | {f"p[{k}]": 69e5 - 11.1e5 * k for k in range(4)}
+    for k in range(3):
+        drop = v[f"p[{k}]"] ** 2 - v[f"p[{k + 1}]"] ** 2
+        v[f"d[{k}]"] = ((2.1e7 + 3e6 * k) * v["q"] ** 2 / drop) ** 0.2 * (1 + 1e-14)
+    return np.array([v[name] for name in problem.variable_names])
+
+
+def test_a_point_that_misses_by_its_last_digits_is_mended(tmp_path):
+    problem = gas_line(tmp_path)
+    x = nearly_a_solution(problem)
+    assert check(problem, x).max_excess > 0.01
+    mended = with_last_digits(problem, x, check(problem, x))
+    assert mended == pytest.approx(x, rel=1e-11)
+    assert check(problem, mended).feasible
+    assert max(misses(problem, mended.tolist())) <= 1e-6
+
+
+def test_a_point_that_misses_by_more_is_left_alone(tmp_path):
+    problem = gas_line(tmp_path)
+    x = nearly_a_solution(problem) * (1 + 1e-8)
+    assert with_last_digits(problem, x, check(problem, x)) is None
+
+
+def test_every_solution_holds_as_the_model_was_written(tmp_path):
+    problem = gas_line(tmp_path)
+    incumbents = run(problem, "multistart", until=lambda event: isinstance(event, Incumbent)).of(Incumbent)
+    assert incumbents
+    assert max(max(misses(problem, each.values)) for each in incumbents) <= 1e-6
+
+
+@needs_shared
+def test_the_files_own_order_agrees_with_the_graph_on_the_samples():
+    compared = 0
+    for path in sorted((SHARED / "nl-samples").rglob("*.nl")):
+        try:
+            problem = read_problem(path)
+        except InputError:
+            continue
+        x = np.random.default_rng(0).uniform(0.2, 0.9, problem.n)
+        bodies = check(problem, x).bodies[: min(problem.m - problem.logical_rows, 30)]
+        assert [problem.verbatim(i, x) for i in range(len(bodies))] == pytest.approx(bodies, nan_ok=True), path.name
+        compared += len(bodies)
+    assert compared > 100
