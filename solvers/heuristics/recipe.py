@@ -47,7 +47,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         for _ in range(max(1, min(k, params.max_searches))):
             region = _restriction(search, shells, k, params) if best else everywhere(search)
             relaxed = yield from _local_search(search, region, shells.sample(k, search.rng), budget, params)
-            if search.incumbent and (not best or search.objective <= best.objective - params.obj_improvement):
+            if search.incumbent and (not best or search.objective <= best.objective - _gain(search, params)):
                 best = search.incumbent
                 shells, k, equals = _shells(search, best.x, params), 0, 0
                 break
@@ -66,7 +66,7 @@ def _local_search(
     if relaxed.violation <= params.epsilon or not params.need_constr_feas:
         rules = TreeRules(
             nodes=params.nodes if search.incumbent else 1_000_000,
-            improvement=params.obj_improvement,
+            improvement=_gain(search, params),
             integrality=params.int_precision,
             first_improvement=not search.incumbent,
             root_rounding=params.root_rounding,
@@ -74,6 +74,11 @@ def _local_search(
         root = relaxed if relaxed.violation <= params.epsilon else LocalPoint.unsolved(sample)
         yield from branch_and_bound(search, region, root, budget.share(0.75), rules)
     return relaxed
+
+
+def _gain(search: Search, params: Params) -> float:
+    """The parameter is in the units of the user's objective."""
+    return params.obj_improvement * search.objective_scale
 
 
 def _shells(search: Search, centre: Floats, params: Params) -> Shells:
@@ -97,7 +102,7 @@ def _restriction(search: Search, shells: Shells, k: int, params: Params) -> Regi
 def _is_equally_good(search: Search, relaxed: LocalPoint, centre: Floats, params: Params) -> bool:
     """Whether N alone found another solution with the incumbent's value. M cannot, because of its cutoff."""
     return (
-        abs(relaxed.objective - search.objective) < params.obj_improvement
+        abs(relaxed.objective - search.objective) < _gain(search, params)
         and not fractional(search, relaxed.x, params.int_precision).any()
         and not np.allclose(relaxed.x, centre, rtol=1e-3, atol=1e-3)
         and search.submit(relaxed.x).feasible
