@@ -12,7 +12,7 @@ from solvers.model.tolerances import FEASIBILITY, LARGEST_BOUND, ROUNDING
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.nodes import Nodes, evaluate, forward_bounds
 from solvers.relaxation.row_reductions import activities, divided, leeway, with_bounds
-from solvers.relaxation.substitution import Substitution
+from solvers.relaxation.substitution import Substitution, lowered_sum
 
 _LONGEST_CHAIN = 100
 _FAR = 1e6
@@ -135,7 +135,7 @@ def inline_objective_variables(problem: Problem, substitution: Substitution) -> 
     lower, upper = rows.lower.copy(), rows.upper.copy()
     lower[row], upper[row] = divided(low - side / a, high - side / a, -1 / a)
     cost = problem.cost + problem.cost[x] @ rest
-    offset = problem.offset + float(problem.cost[x] @ (side / a))
+    offset = lowered_sum(problem.offset, problem.cost[x] * (side / a))
     substitution.scale[x] = 0.0
     inlined = replace(problem, rows=Rows(matrix, lower, upper), cost=cost, offset=offset)
     return inlined, Definitions(Nodes.of(problem.graph), x, side / a, rest)

@@ -1,5 +1,6 @@
 """Replaces variables by constants or by multiples of other variables, and removes the nodes that are then unused."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -12,7 +13,7 @@ from solvers.model.graph import Graph
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows, entry_rows
-from solvers.model.tolerances import CANCELLED, FEASIBILITY, ROUNDING
+from solvers.model.tolerances import CANCELLED, EPSILON, FEASIBILITY, ROUNDING
 from solvers.relaxation.nodes import Nodes, forward_bounds, integral_nodes, with_descendants
 from solvers.relaxation.rebuilding import FULL, UNDEFINED, Images, Workspace, rebuild
 
@@ -21,7 +22,7 @@ _FAINT = 1e-9
 
 
 class NoFeasiblePointError(Exception):
-    """A reduction has proved the problem infeasible."""
+    """A reduction has met a contradiction or an overflow. That ends the reductions, and proves nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,8 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
         raise NoFeasiblePointError
     cost = problem.cost @ mapping
     cost[np.abs(cost) <= CANCELLED * (np.abs(problem.cost) @ abs(mapping))] = 0.0
+    if math.isnan(offset := lowered_sum(problem.offset, problem.cost * shift)):
+        raise NoFeasiblePointError
     play, units = _play(matrix, moved), substitution.scale[kept]
     substituted = replace(
         problem,
@@ -67,11 +70,19 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
         integer=problem.integer[kept],
         rows=Rows(matrix, rows.lower - constants - play, rows.upper - constants + play),
         cost=cost,
-        offset=problem.offset + float(problem.cost @ shift),
+        offset=offset,
         start=problem.start[kept] / units,
         variable_names=tuple(compress(problem.variable_names, kept.tolist())),
     )
     return with_rows(substituted, ~constant)
+
+
+def lowered_sum(offset: float, terms: Floats) -> float:
+    """An objective's constant, rounded down so that no bound on the objective comes out too high."""
+    terms = np.append(terms[terms != 0], offset)
+    size = float(np.abs(terms).sum())
+    is_exact = len(terms) == 1 or ((terms % 1 == 0).all() and size * EPSILON < 1)
+    return math.fsum(terms) - (0.0 if is_exact else CANCELLED * size) if size < math.inf else math.nan
 
 
 def _play(matrix: Sparse, moved: Floats) -> Floats:
