@@ -26,8 +26,8 @@ def contradiction(problem: Problem, presolved: Presolved, domain: Domain, known:
         y = inner_point(reduced, rng)
         (value, doubt), (true, true_doubt) = _objective(reduced, y), _objective(problem, presolved.postsolve(y))
         scale = presolved.objective_scale
-        if np.isfinite(true) and not abs(value - scale * true) <= doubt + scale * true_doubt:
-            return "presolve has changed the objective"
+        if np.isfinite(true) and not value - scale * true <= doubt + scale * true_doubt:
+            return "presolve has overstated the objective"
     return None
 
 

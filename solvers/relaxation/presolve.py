@@ -21,7 +21,7 @@ from solvers.relaxation.row_reductions import (
     tighten_coefficients,
 )
 from solvers.relaxation.scaling import change_of_units, with_scaled_objective, with_scaled_rows
-from solvers.relaxation.substitution import NoFeasiblePointError, Substitution, prune, substitute
+from solvers.relaxation.substitution import ReductionError, Substitution, prune, substitute
 
 ROUNDS = 8
 
@@ -73,7 +73,7 @@ def presolve(problem: Problem, *, rounds: int = ROUNDS) -> Presolved:
     """
     try:
         return _reduce(problem, rounds)
-    except NoFeasiblePointError:
+    except ReductionError:
         return presolve(problem, rounds=0) if rounds else Presolved(problem)
 
 
@@ -96,7 +96,7 @@ def _reduce(problem: Problem, rounds: int) -> Presolved:
 def _reduce_once(problem: Problem) -> tuple[Problem, _Round]:
     domain = Domain(problem)
     if not domain.feasible:
-        raise NoFeasiblePointError
+        raise ReductionError
     substitution, definitions = Substitution.identity(problem.n), None
     problem = drop_redundant_rows(adopt_bounds(problem, domain))
     problem = tighten_coefficients(problem, domain)

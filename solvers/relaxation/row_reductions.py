@@ -12,7 +12,7 @@ from solvers.model.rows import Rows, entry_rows
 from solvers.model.tolerances import EPSILON, FEASIBILITY, ROUNDING
 from solvers.relaxation.domain import Domain
 from solvers.relaxation.nodes import forward_bounds, with_descendants
-from solvers.relaxation.substitution import NoFeasiblePointError, restricted_arguments, with_rows
+from solvers.relaxation.substitution import ReductionError, restricted_arguments, with_rows
 
 _FAR, _FAR_INTEGER = 1e6, 1e9
 """An implied bound beyond this helps no solver, and is not written down."""
@@ -102,7 +102,7 @@ def merge_parallel_rows(problem: Problem) -> Problem:
     np.maximum.at(lower, originals, low)
     np.minimum.at(upper, originals, high)
     if (lower - upper > FEASIBILITY * np.abs(upper).clip(1.0, 1e300)).any():
-        raise NoFeasiblePointError
+        raise ReductionError
     kept = np.ones(problem.m, dtype=bool)
     kept[copies] = False
     return with_rows(replace(problem, rows=Rows(matrix, np.minimum(lower, upper), upper)), kept)

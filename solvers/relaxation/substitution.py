@@ -19,10 +19,12 @@ from solvers.relaxation.rebuilding import FULL, UNDEFINED, Images, Workspace, re
 
 _FAINT = 1e-9
 """Rounding a side matters if it moves the limit of a variable in the row by more than this."""
+_MOST_PLAY = FEASIBILITY / 100
+"""A point at a side that is widened by this still passes the check."""
 
 
-class NoFeasiblePointError(Exception):
-    """A reduction has met a contradiction or an overflow. That ends the reductions, and proves nothing."""
+class ReductionError(Exception):
+    """A reduction has met a contradiction, or numbers that it cannot handle. That proves nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +58,13 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
     moved = problem.row_magnitudes @ np.abs(shift)
     rounding = ROUNDING * moved
     if (violations(constants, rows.lower - rounding, rows.upper + rounding)[constant] > FEASIBILITY).any():
-        raise NoFeasiblePointError
+        raise ReductionError
+    if _loses_digits(rows, shift, constants)[~constant].any():
+        raise ReductionError
     cost = problem.cost @ mapping
     cost[np.abs(cost) <= CANCELLED * (np.abs(problem.cost) @ abs(mapping))] = 0.0
     if math.isnan(offset := lowered_sum(problem.offset, problem.cost * shift)):
-        raise NoFeasiblePointError
+        raise ReductionError
     play, units = _play(matrix, moved), substitution.scale[kept]
     substituted = replace(
         problem,
@@ -85,12 +89,21 @@ def lowered_sum(offset: float, terms: Floats) -> float:
     return math.fsum(terms) - (0.0 if is_exact else CANCELLED * size) if size < math.inf else math.nan
 
 
+def _loses_digits(rows: Rows, shift: Floats, constants: Floats) -> Mask:
+    """The rows whose side would be little but the rounding error of what moves into it, by more than `_play` covers."""
+    terms = rows.matrix.data * shift[rows.matrix.indices]
+    with np.errstate(invalid="ignore"):
+        error = CANCELLED * np.bincount(entry_rows(rows.matrix), np.abs(terms) * (terms % 1 != 0), len(rows))
+        side = np.minimum(np.abs(rows.lower - constants), np.abs(rows.upper - constants))
+    return np.asarray((error > _MOST_PLAY) & (error > _FAINT * side))
+
+
 def _play(matrix: Sparse, moved: Floats) -> Floats:
     """By how much to widen the rows in which what is left is faint beside the rounding error of what has moved."""
     largest = np.zeros(len(moved))
     np.maximum.at(largest, entry_rows(matrix), np.abs(matrix.data))
     error = 2 * CANCELLED * moved
-    return np.where(error > _FAINT * largest, np.minimum(error, FEASIBILITY / 100), 0.0)
+    return np.where(error > _FAINT * largest, np.minimum(error, _MOST_PLAY), 0.0)
 
 
 def with_rows(problem: Problem, kept: Mask) -> Problem:
@@ -128,7 +141,7 @@ def _rebuilt(problem: Problem, substitution: Substitution) -> tuple[Graph, Image
         work = Workspace(np.array([n]), np.full(2 * size + 1, -1), np.full(size, -1), two_valued)
         outcome = rebuild(Nodes.of(old), new, images, work)
         if outcome == UNDEFINED:
-            raise NoFeasiblePointError
+            raise ReductionError
         if outcome != FULL:
             size, edges = work.length[0], first[work.length[0]]
             return Graph(
