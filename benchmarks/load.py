@@ -20,7 +20,7 @@ import psutil
 
 from tests import servers, web_models
 from tests.live_app import PATIENCE, eventually, serving
-from tests.webapp.accounts.team import hosting
+from tests.webapp.accounts.hosting import hosting
 
 STREAMS = 200
 QUEUED = 100
@@ -120,8 +120,8 @@ def hosted(stack, folder):
     backends = stack.enter_context(servers.started())
     environment = backends.environment() | {"INCUMBENT_FILES": "", "INCUMBENT_USER_REQUESTS_PER_MINUTE": "100000"}
     users = {"root": {"active_runs": 1000}}
-    team = stack.enter_context(hosting(folder / "data", users, f"--slots={SLOTS}", environment=environment))
-    return Load(team["root"], backends.connections)
+    site = stack.enter_context(hosting(folder / "data", users, f"--slots={SLOTS}", environment=environment))
+    return Load(site["root"], backends.connections)
 
 
 def main(names):

@@ -109,10 +109,10 @@ def store_long_search(app, id):
     django.setup()
     from django.db import connection
 
-    from webapp.runs import history, journal
+    from webapp.runs import event_store, history
 
     insert = "INSERT INTO runs_event (run_id, number, data) VALUES (%s, %s, %s)"
-    with journal.locked(id) as run, connection.cursor() as cursor:
+    with event_store.locked(id) as run, connection.cursor() as cursor:
         events = (event for turn in range(EVENTS // 50) for event in made_up_turn(turn, run.incumbent_count + 1))
         numbered = enumerate(events, start=run.event_count + 1)
         cursor.executemany(insert, ((run.id.hex, number, json.dumps(event)) for number, event in numbered))

@@ -8,7 +8,7 @@ from typing import Any
 from django.conf import settings
 from django.core.asgi import get_asgi_application
 
-from webapp.refusals import DISK_FULL, is_disk_full
+from webapp.errors import DISK_FULL, is_disk_full
 
 Message = Mapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]

@@ -46,9 +46,9 @@ def worker(data_dir: Path | None, slots: int, unconfined_scripts: bool, tied: bo
     # Each slot keeps one connection, and must learn at once that the database is down, not after a pool's wait.
     os.environ["INCUMBENT_DATABASE_POOL"] = "0"
     _set_up_django(data_dir, unconfined_scripts=unconfined_scripts)
-    from webapp.worker import process
+    from webapp.worker.main import work
 
-    process.work(slots, unconfined_scripts=unconfined_scripts, tied=tied)
+    work(slots, unconfined_scripts=unconfined_scripts, tied=tied)
 
 
 @cli.command(context_settings={"allow_interspersed_args": False})

@@ -46,7 +46,7 @@ async def query(function: Callable[[], T]) -> T:
     return await sync_to_async(call, thread_sensitive=False, executor=_executor)()
 
 
-async def patient_query(function: Callable[[], T]) -> T:
+async def query_with_retry(function: Callable[[], T]) -> T:
     """The same, but it waits for an outage to end."""
     while True:
         try:

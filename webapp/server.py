@@ -16,8 +16,8 @@ from webapp import database
 from webapp.asgi import application
 from webapp.environment import is_loopback
 from webapp.runs.examples import examples
-from webapp.worker.keeper import keeping_worker
-from webapp.worker.queue import declare_queue
+from webapp.worker.broker import declare_queue
+from webapp.worker.embedded import embedded_worker
 
 
 def serve(host: str, port: int, *, slots: int, open_browser: bool, unconfined_scripts: bool) -> None:
@@ -26,7 +26,7 @@ def serve(host: str, port: int, *, slots: int, open_browser: bool, unconfined_sc
         declare_queue()
         # uvicorn raises the signal again after it has shut down, which must not skip stopping the worker.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-        worker = keeping_worker(slots, unconfined_scripts=unconfined_scripts) if slots else nullcontext()
+        worker = embedded_worker(slots, unconfined_scripts=unconfined_scripts) if slots else nullcontext()
         with suppress(KeyboardInterrupt), worker:
             # Listing the heuristics imports them, which the first visitor should not wait for.
             service.catalog()

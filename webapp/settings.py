@@ -86,8 +86,8 @@ INSTALLED_APPS = [
     "webapp.runs",
 ]
 MIDDLEWARE = [
-    "webapp.ops.requests.log_requests",
-    "webapp.ops.admission.admit_streams",
+    "webapp.ops.request_log.log_requests",
+    "webapp.ops.stream_throttle.throttle_streams",
     "django.middleware.security.SecurityMiddleware",
     "webapp.security.keep_to_own_origin",
     "servestatic.middleware.ServeStaticMiddleware",
@@ -97,7 +97,7 @@ if ACCOUNTS:
     MIDDLEWARE += [
         "django.contrib.sessions.middleware.SessionMiddleware",
         "django.contrib.auth.middleware.AuthenticationMiddleware",
-        "webapp.accounts.gate.Gate",
+        "webapp.accounts.middleware.AccessMiddleware",
         "django.middleware.csrf.CsrfViewMiddleware",
         "django.contrib.messages.middleware.MessageMiddleware",
         "django.middleware.clickjacking.XFrameOptionsMiddleware",

@@ -24,4 +24,4 @@ urlpatterns = [
 if settings.ACCOUNTS:
     urlpatterns.append(path("", include("webapp.accounts.urls")))
 
-handler500 = "webapp.refusals.server_error"
+handler500 = "webapp.errors.server_error"

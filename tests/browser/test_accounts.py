@@ -2,23 +2,23 @@ from playwright.sync_api import expect
 
 from tests import web_models
 from tests.live_app import PATIENCE
-from tests.webapp.accounts.team import PASSWORD, hosting
+from tests.webapp.accounts.hosting import PASSWORD, hosting
 
 
 def test_a_user_logs_in_and_shares_a_run_with_a_guest_who_can_only_read_it(browser, tmp_path):
     errors = []
     with (
-        hosting(tmp_path / "data", {"alice": {}}, "--slots=1") as team,
-        browser.new_context(base_url=team.app.address) as own,
+        hosting(tmp_path / "data", {"alice": {}}, "--slots=1") as site,
+        browser.new_context(base_url=site.app.address) as own,
         browser.new_context() as foreign,
     ):
         for context in (own, foreign):
             context.set_default_timeout(1000 * PATIENCE)
             context.on("console", lambda message: message.type == "error" and errors.append(message.text))
             context.on("weberror", lambda error: errors.append(str(error.error)))
-        id = team["alice"].start(*web_models.nl_files(tmp_path, web_models.CRATES), time_limit=PATIENCE)
-        team["alice"].wait(id, lambda run: run["incumbent_count"])
-        team["alice"].stop(id)
+        id = site["alice"].start(*web_models.nl_files(tmp_path, web_models.CRATES), time_limit=PATIENCE)
+        site["alice"].wait(id, lambda run: run["incumbent_count"])
+        site["alice"].stop(id)
 
         page, guest = own.new_page(), foreign.new_page()
         page.goto(f"/runs/{id}/")

@@ -128,10 +128,10 @@ def _settings():
 
 
 def _services():
-    from webapp.worker import queue
+    from webapp.worker import broker
 
-    yield f"celery task {queue.WORK}"
-    yield f"celery queue {queue.app.conf.task_default_queue}"
+    yield f"celery task {broker.WORK}"
+    yield f"celery queue {broker.app.conf.task_default_queue}"
     yield from (f"app {each.label}" for each in apps.get_app_configs() if each.name.startswith("webapp."))
 
 

@@ -34,7 +34,7 @@ def active_runs(user: User) -> int:
     return Run.objects.filter(model__owner=user, state__in=Run.ACTIVE).count()
 
 
-def admit(request: HttpRequest, *, size: int = 0, runs: Sequence[service.Options] = ()) -> None:
+def enforce(request: HttpRequest, *, size: int = 0, runs: Sequence[service.Options] = ()) -> None:
     """Refuses to store `size` more bytes, or to queue the runs. Call it in the transaction that does so."""
     if (user := access.owner(request)) is None:
         return

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from webapp.accounts import access, limits
 from webapp.accounts.models import Share, Token
-from webapp.refusals import refusal
+from webapp.errors import error_response
 from webapp.runs import lookup
 from webapp.runs.models import NAME_LENGTH
 
@@ -74,14 +74,14 @@ def shared(request: HttpRequest, secret: str) -> HttpResponse:
     """Notes the link in the visitor's session, so that the secret is in no later address."""
     share = Share.matching(secret).first()
     if share is None:
-        return refusal(request, 404, "This link is wrong, or it has been revoked.")
+        return error_response(request, 404, "This link is wrong, or it has been revoked.")
     access.remember(request, share)
     return redirect("run", share.run_id)
 
 
 def locked_out(request: HttpRequest, *_: object) -> HttpResponse:
     minutes = settings.AXES_COOLOFF_TIME.seconds // 60
-    return refusal(request, 429, f"There were too many failed logins. Try again in {minutes} minutes.")
+    return error_response(request, 429, f"There were too many failed logins. Try again in {minutes} minutes.")
 
 
 def _user(request: HttpRequest) -> User:

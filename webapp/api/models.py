@@ -11,13 +11,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 
 from solvers import service
+from webapp.api.files import ModelForm, attachment
 from webapp.api.paging import Page, Paging
 from webapp.api.progress import MAX_COMPARED
 from webapp.api.schemas import MAX_WORKERS, ModelBrief, OptionalName, PipelineIn, Rename, RunOut
-from webapp.api.transfer import ModelForm, attachment
 from webapp.runs import inspection, lifecycle, lookup
 from webapp.runs.models import NAME_LENGTH, Run, StoredModel
-from webapp.worker import queue
+from webapp.worker import broker
 
 router = Router(tags=["Models"])
 
@@ -82,7 +82,7 @@ def create_model(
     """Stores a model without solving it. A script or a large file stays `pending` until a worker has read it."""
     model = form.create_model(request, files or [], form.name)
     if model.state == StoredModel.State.PENDING:
-        queue.request_prepare(model.id)
+        broker.request_prepare(model.id)
     return Status(201, model)
 
 
@@ -121,7 +121,7 @@ def prepare_model(request: HttpRequest, id: UUID) -> StoredModel:
     """Has a worker read a model that stayed `pending` because its run was stopped first."""
     model = lookup.model(request, id)
     if model.state == StoredModel.State.PENDING:
-        queue.request_prepare(model.id)
+        broker.request_prepare(model.id)
     return model
 
 

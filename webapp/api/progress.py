@@ -11,7 +11,8 @@ from solvers import service
 from webapp import database
 from webapp.api import stream
 from webapp.api.schemas import RunOut
-from webapp.runs import history, lookup, scores, solutions
+from webapp.runs import history, lookup, solutions
+from webapp.runs.contributions import Contribution, contributions
 from webapp.runs.models import Run
 
 router = Router(tags=["Progress"])
@@ -70,10 +71,10 @@ def get_history(request: HttpRequest, id: UUID) -> history.History:
 
 
 @router.get("/runs/{uuid:id}/heuristics", response=list[ContributionOut])
-def get_heuristics(request: HttpRequest, id: UUID) -> list[scores.Contribution]:
+def get_heuristics(request: HttpRequest, id: UUID) -> list[Contribution]:
     """What each heuristic spent and found."""
     run = lookup.run(request, id)
-    return scores.contributions(history.read(run), run.seconds, running=run.state == Run.State.RUNNING)
+    return contributions(history.read(run), run.seconds, running=run.state == Run.State.RUNNING)
 
 
 @router.get("/comparison", response=list[Compared])

@@ -9,9 +9,9 @@ from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 from pydantic import TypeAdapter, ValidationError
 
 from solvers import service
+from webapp.api.files import ModelForm
 from webapp.api.paging import Page, Paging
 from webapp.api.schemas import MAX_WORKERS, OptionalName, Rename, RunOut, Settings
-from webapp.api.transfer import ModelForm
 from webapp.runs import lifecycle, lookup
 from webapp.runs.models import Run, StoredModel
 

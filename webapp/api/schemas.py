@@ -10,7 +10,7 @@ from pydantic import StringConstraints
 
 from solvers import service
 from webapp.runs.models import NAME_LENGTH, Run
-from webapp.worker import schedule
+from webapp.worker import fair_share
 
 _PRINTABLE = r"^[^\x00-\x1f]*$"
 Name = Annotated[
@@ -87,7 +87,7 @@ class RunOut(Schema):
         # The context lasts for one answer, so a list of runs asks once.
         known = {} if context is None else context
         if "places" not in known:
-            known["places"] = schedule.places_in_queue()
+            known["places"] = fair_share.places_in_queue()
         place: int | None = known["places"].get(run.id)
         return place
 

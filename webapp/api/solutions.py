@@ -10,8 +10,8 @@ from ninja import Field, Query, Router, Schema
 
 from webapp import database
 from webapp.api import stream
+from webapp.api.files import attachment
 from webapp.api.paging import Page, Paging
-from webapp.api.transfer import attachment
 from webapp.pages import report
 from webapp.runs import lookup, solutions, tables
 from webapp.runs.models import Point

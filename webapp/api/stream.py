@@ -11,7 +11,7 @@ from uuid import UUID
 
 from django.db import Error
 
-from webapp.database import patient_query, query
+from webapp.database import query, query_with_retry
 from webapp.ops.metrics import STREAMS
 from webapp.runs.history import Message
 from webapp.runs.models import Event, Point, Run
@@ -36,7 +36,7 @@ class Batch:
 _reading: dict[tuple[UUID, int], asyncio.Task[Batch]] = {}
 
 
-class _Watch:
+class _Poller:
     """Looks for new events on behalf of all open streams, with one query."""
 
     def __init__(self) -> None:
@@ -72,7 +72,7 @@ class _Watch:
                 news.set()
 
 
-_watch = _Watch()
+_poller = _Poller()
 
 
 async def server_sent_events(run_id: UUID, after: int) -> AsyncIterator[str]:
@@ -92,7 +92,7 @@ async def _messages(run_id: UUID, after: int) -> AsyncIterator[str]:
             continue
         if not batch.active:
             return
-        while not await _watch.wait(run_id, after):
+        while not await _poller.wait(run_id, after):
             yield ": waiting\n\n"
 
 
@@ -128,6 +128,6 @@ async def _read(run_id: UUID, after: int) -> Batch:
 
     place = (run_id, after)
     if place not in _reading:
-        _reading[place] = asyncio.create_task(patient_query(read))
+        _reading[place] = asyncio.create_task(query_with_retry(read))
         _reading[place].add_done_callback(lambda _: _reading.pop(place))
     return await asyncio.shield(_reading[place])

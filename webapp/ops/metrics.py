@@ -13,7 +13,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, Counter, G
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
-from webapp.refusals import refusal
+from webapp.errors import error_response
 from webapp.runs.models import Job, Run, StoredModel, Worker
 
 _WORKER_SILENCE = timedelta(seconds=30)
@@ -58,5 +58,5 @@ def _figures() -> list[tuple[str, str, float]]:
 @require_safe
 def metrics(request: HttpRequest) -> HttpResponse:
     if settings.ACCOUNTS and not request.user.is_staff:
-        return refusal(request, 403, "Only staff may read the metrics.")
+        return error_response(request, 403, "Only staff may read the metrics.")
     return HttpResponse(generate_latest(_registry), content_type=CONTENT_TYPE_LATEST)

@@ -8,7 +8,7 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
 from webapp.runs.models import Job
-from webapp.worker import queue
+from webapp.worker import broker
 
 logger = logging.getLogger(__name__)
 
@@ -24,7 +24,7 @@ def readiness(request: HttpRequest) -> JsonResponse:
     parts = {
         "database": _answers(Job.objects.exists),
         "files": _answers(lambda: default_storage.exists("models/probe")),
-        "broker": queue.declare_queue(),
+        "broker": broker.declare_queue(),
     }
     return JsonResponse(parts, status=200 if parts["database"] and parts["files"] else 503)
 

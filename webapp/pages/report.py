@@ -13,7 +13,8 @@ from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from webapp.api.schemas import RunOut
-from webapp.runs import history, scores, solutions, tables
+from webapp.runs import history, solutions, tables
+from webapp.runs.contributions import contributions
 from webapp.runs.models import Point, Run
 
 ROWS = 5000
@@ -23,11 +24,11 @@ _IMPORT = re.compile(r'(?<= from ")[^"]+\.js(?=";)')
 
 def render(run: Run) -> str:
     past = history.read(run)
-    contributions = scores.contributions(past, run.seconds, running=run.state == Run.State.RUNNING)
+    heuristics = contributions(past, run.seconds, running=run.state == Run.State.RUNNING)
     data = {
         "run": RunOut.from_orm(run).model_dump(mode="json"),
         "events": past.events,
-        "heuristics": [asdict(each) for each in contributions],
+        "heuristics": [asdict(each) for each in heuristics],
     }
     return render_to_string("report.html", {"run": run, "data": data, "tables": _tables(run)} | _assets())
 

@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from webapp.api.root import api
-from webapp.pages import reference
+from webapp.pages import openapi
 from webapp.runs import lookup
 from webapp.runs.examples import examples
 
@@ -51,5 +51,5 @@ def compare(request: HttpRequest) -> HttpResponse:
 @require_safe
 def api_docs(request: HttpRequest) -> HttpResponse:
     schema = api.get_openapi_schema()
-    context = {"section": "api", "groups": reference.groups(schema), "shapes": reference.shapes(schema)}
+    context = {"section": "api", "groups": openapi.groups(schema), "shapes": openapi.shapes(schema)}
     return render(request, "api.html", context)

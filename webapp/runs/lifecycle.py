@@ -18,9 +18,9 @@ from django.http import HttpRequest
 from solvers import service
 from webapp import database
 from webapp.accounts import access, limits
-from webapp.runs import journal, preparation, solutions, storage
+from webapp.runs import event_store, preparation, solutions, storage
 from webapp.runs.models import NAME_LENGTH, Job, Run, SavedPipeline, StoredModel
-from webapp.worker import queue
+from webapp.worker import broker
 
 READ_AT_ONCE = 500_000
 """An .nl upload up to this many bytes is read during the request, so that a fault in it is the request's answer."""
@@ -48,7 +48,7 @@ def create_model(
             for field, value in preparation.prepare_into(f"{model.folder}/prepared", model, read).items():
                 setattr(model, field, value)
         with transaction.atomic():
-            limits.admit(request, size=model.size + model.prepared_size)
+            limits.enforce(request, size=model.size + model.prepared_size)
             model.save()
     return model
 
@@ -63,7 +63,7 @@ def answer_question(model: StoredModel, choice: str) -> None:
     model.state, model.error, model.question = StoredModel.State.PENDING, "", None
     with transaction.atomic():
         model.save(update_fields=["selection", "state", "error", "question"])
-        queue.request_prepare(model.id)
+        broker.request_prepare(model.id)
 
 
 def create_run(
@@ -86,10 +86,10 @@ def create_run(
             run.size = start.size
             _check_start(run)
         with transaction.atomic():
-            limits.admit(request, size=run.size, runs=[options])
+            limits.enforce(request, size=run.size, runs=[options])
             run.save()
             Job.objects.bulk_create(Job(model=model, run=run, number=number) for number in range(run.workers))
-    transaction.on_commit(partial(queue.wake, run.workers))
+    transaction.on_commit(partial(broker.wake, run.workers))
     return run
 
 
@@ -108,11 +108,11 @@ def continue_run(request: HttpRequest, run: Run, options: service.Options, incum
 
 
 def stop_run(run_id: uuid.UUID) -> None:
-    with journal.locked(run_id, state__in=Run.ACTIVE) as run:
+    with event_store.locked(run_id, state__in=Run.ACTIVE) as run:
         if run is not None:
             run.stop_requested = True
             if run.state == Run.State.QUEUED:
-                journal.change_state(run, Run.State.STOPPED)
+                event_store.change_state(run, Run.State.STOPPED)
 
 
 def delete_run(run: Run) -> None:

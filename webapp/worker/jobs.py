@@ -1,4 +1,4 @@
-"""How a job that was taken ends: done, put back, or lost with its worker. Call these inside `locked`."""
+"""How a job's lease ends: the job is completed, requeued, or retried after a fault. Call these inside `locked`."""
 
 import logging
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from uuid import UUID
 from django.db import transaction
 
 from solvers import service
-from webapp.runs import history, journal
+from webapp.runs import event_store, history
 from webapp.runs.models import Job, Run, StoredModel
 
 MAX_ATTEMPTS = 3
@@ -19,7 +19,7 @@ logger = logging.getLogger(__name__)
 @contextmanager
 def locked(job_id: int, run_id: UUID | None, **conditions: object) -> Iterator[Job | None]:
     """The job, if it meets the conditions. Its run is locked first, and saved on leaving."""
-    with transaction.atomic(), journal.locked(run_id) if run_id else nullcontext() as run:
+    with transaction.atomic(), event_store.locked(run_id) if run_id else nullcontext() as run:
         job = Job.objects.select_for_update().filter(id=job_id, **conditions).first()
         if job is not None:
             job.run = run
@@ -39,7 +39,7 @@ def complete(job: Job, error: str = "") -> None:
         pending.update(state=StoredModel.State.FAILED, error=error)
 
 
-def put_back(job: Job) -> None:
+def requeue(job: Job) -> None:
     if job.run and job.run.closing:
         complete(job)
         return
@@ -49,8 +49,8 @@ def put_back(job: Job) -> None:
         _settle(job.run)
 
 
-def lose(job: Job, cause: str) -> None:
-    """Like `put_back`, but it counts: a job that kills its workers must not go round them for ever."""
+def retry(job: Job, cause: str) -> None:
+    """Like `requeue`, but it counts: a job that kills its workers must not go round them for ever."""
     job.losses += 1
     logger.warning("A job was interrupted: %s", cause, extra=job.log_fields)
     if job.run:
@@ -61,24 +61,24 @@ def lose(job: Job, cause: str) -> None:
         return
     if job.run:
         _warn(job.run, job, f"Interrupted, because {cause}. The search resumes from the best solution.")
-    put_back(job)
+    requeue(job)
 
 
 def _settle(run: Run, error: str = "") -> None:
     if run.jobs.exclude(token=None).exists():
         return
     if run.stop_requested:
-        journal.change_state(run, Run.State.STOPPED)
+        event_store.change_state(run, Run.State.STOPPED)
     elif run.jobs.exists():
-        journal.change_state(run, Run.State.QUEUED)
+        event_store.change_state(run, Run.State.QUEUED)
     elif error and not run.closing:
-        journal.change_state(run, Run.State.FAILED, error)
+        event_store.change_state(run, Run.State.FAILED, error)
     else:
-        journal.change_state(run, Run.State.FINISHED)
+        event_store.change_state(run, Run.State.FINISHED)
 
 
 def _warn(run: Run, job: Job, message: str) -> None:
-    journal.record(run, [service.Log(seconds=run.seconds, worker=job.number, message=message, level="warning")])
+    event_store.record(run, [service.Log(seconds=run.seconds, worker=job.number, message=message, level="warning")])
 
 
 def _end_open_turns(run: Run, job: Job) -> None:
@@ -95,4 +95,4 @@ def _end_open_turns(run: Run, job: Job) -> None:
         for turn in history.open_turns(history.read(run).events)
         if turn["worker"] == job.number
     ]
-    journal.record(run, ends)
+    event_store.record(run, ends)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.webapp.accounts.team import hosting
+from tests.webapp.accounts.hosting import hosting
 
 USERS = {
     "root": {},
@@ -14,6 +14,6 @@ USERS = {
 
 
 @pytest.fixture(scope="session")
-def team(environment_for_app, tmp_path_factory):
-    with hosting(tmp_path_factory.mktemp("team"), USERS, "--slots=1", environment=environment_for_app()) as team:
-        yield team
+def site(environment_for_app, tmp_path_factory):
+    with hosting(tmp_path_factory.mktemp("site"), USERS, "--slots=1", environment=environment_for_app()) as site:
+        yield site

@@ -2,41 +2,41 @@ import pytest
 
 from tests.live_app import manage
 from tests.releases.data_folders import releases, unpack
-from tests.webapp.accounts.team import ENVIRONMENT, PASSWORD, hosting
+from tests.webapp.accounts.hosting import ENVIRONMENT, PASSWORD, hosting
 from tests.webapp.processes import ENDLESS
 
 
-def test_a_token_works_until_it_is_revoked_and_is_never_shown_or_stored_again(team):
-    token, revoke = team["alice"].issue("/account/")
-    program = team.visitor(token)
+def test_a_token_works_until_it_is_revoked_and_is_never_shown_or_stored_again(site):
+    token, revoke = site["alice"].issue("/account/")
+    program = site.visitor(token)
     assert program.get("/api/runs").status_code == 200
-    assert token not in team["alice"].get("/account/").text
-    assert not any(token.encode() in path.read_bytes() for path in team.app.data_dir.glob("incumbent.sqlite3*"))
-    team["alice"].submit(revoke)
+    assert token not in site["alice"].get("/account/").text
+    assert not any(token.encode() in path.read_bytes() for path in site.app.data_dir.glob("incumbent.sqlite3*"))
+    site["alice"].submit(revoke)
     refused = program.get("/api/runs")
     assert (refused.status_code, refused.headers["WWW-Authenticate"]) == (401, "Bearer")
 
 
-def test_a_token_cannot_make_tokens(team):
-    program = team.visitor(team["alice"].issue("/account/")[0])
+def test_a_token_cannot_make_tokens(site):
+    program = site.visitor(site["alice"].issue("/account/")[0])
     assert "/account/login/" in program.submit("/account/", name="more").headers["Location"]
 
 
-def test_a_deactivated_users_token_and_links_stop_working(team, crates_nl):
-    leaver, guest = team["leaver"], team.visitor()
+def test_a_deactivated_users_token_and_links_stop_working(site, crates_nl):
+    leaver, guest = site["leaver"], site.visitor()
     id = leaver.stop(leaver.start(*crates_nl))["id"]
-    program = team.visitor(leaver.issue("/account/")[0])
+    program = site.visitor(leaver.issue("/account/")[0])
     assert guest.get(leaver.issue(f"/runs/{id}/sharing/")[0], follow_redirects=True).status_code == 200
-    listing = team["root"].get("/admin/auth/user/", params={"q": "leaver"}).text
+    listing = site["root"].get("/admin/auth/user/", params={"q": "leaver"}).text
     number = listing.split('<th class="field-username"><a href="/admin/auth/user/')[1].split("/")[0]
     form = {"username": "leaver", "date_joined_0": "2020-01-01", "date_joined_1": "00:00"}
     inline = {"account-TOTAL_FORMS": 0, "account-INITIAL_FORMS": 0}
-    assert team["root"].submit(f"/admin/auth/user/{number}/change/", **form, **inline).status_code == 302
+    assert site["root"].submit(f"/admin/auth/user/{number}/change/", **form, **inline).status_code == 302
     assert [each.get(f"/api/runs/{id}").status_code for each in (leaver, program, guest)] == [401] * 3
 
 
-def test_revoking_a_share_link_also_ends_the_streams_that_it_opened(team, split_nl):
-    alice, guest = team["alice"], team.visitor()
+def test_revoking_a_share_link_also_ends_the_streams_that_it_opened(site, split_nl):
+    alice, guest = site["alice"], site.visitor()
     id = alice.start(*split_nl, **ENDLESS)
     link, revoke = alice.issue(f"/runs/{id}/sharing/")
     guest.get(link)
@@ -48,20 +48,20 @@ def test_revoking_a_share_link_also_ends_the_streams_that_it_opened(team, split_
     assert alice.stop(id)["state"] == "stopped"
 
 
-def test_after_five_failed_logins_even_the_right_password_is_refused(team):
-    visitor = team.visitor()
+def test_after_five_failed_logins_even_the_right_password_is_refused(site):
+    visitor = site.visitor()
     assert [visitor.log_in("forgetful", "a guess").status_code for _ in range(5)] == [200] * 4 + [429]
     assert visitor.log_in("forgetful").status_code == 429
     assert visitor.log_in("stranger", PASSWORD).status_code == 302
 
 
-def test_another_site_cannot_use_a_login(team):
-    assert team["alice"].post("/account/", data={"name": "forged"}).status_code == 403
-    assert team["alice"].post("/api/pipelines", json={"name": "x"}, headers={"Origin": "null"}).status_code == 403
+def test_another_site_cannot_use_a_login(site):
+    assert site["alice"].post("/account/", data={"name": "forged"}).status_code == 403
+    assert site["alice"].post("/api/pipelines", json={"name": "x"}, headers={"Origin": "null"}).status_code == 403
 
 
-def test_a_user_is_held_to_their_limits_and_nothing_refused_is_kept(team, split_nl, tmp_path):
-    user = team["limited"]
+def test_a_user_is_held_to_their_limits_and_nothing_refused_is_kept(site, split_nl, tmp_path):
+    user = site["limited"]
     (tmp_path / "large.py").write_text("#" * (2**20 + 1))
     too_long, too_large = user.upload(*split_nl, time_limit=601), user.upload(tmp_path / "large.py")
     assert (too_long.status_code, "at most 600 s" in too_long.json()["detail"]) == (403, True)
@@ -74,8 +74,8 @@ def test_a_user_is_held_to_their_limits_and_nothing_refused_is_kept(team, split_
     user.stop_all()
 
 
-def test_a_batch_does_not_starve_another_user(team, split_nl):
-    batch, alice = team["batch"], team["alice"]
+def test_a_batch_does_not_starve_another_user(site, split_nl):
+    batch, alice = site["batch"], site["alice"]
     first, *rest = (batch.start(*split_nl, **ENDLESS) for _ in range(3))
     batch.wait(first, lambda run: run["state"] == "running")
     late = alice.start(*split_nl, **ENDLESS)
@@ -85,9 +85,9 @@ def test_a_batch_does_not_starve_another_user(team, split_nl):
     alice.stop(late)
 
 
-def test_only_staff_read_the_metrics(team):
-    assert team["alice"].get("/metrics").status_code == 403
-    assert team.visitor(team["root"].issue("/account/")[0]).metric("slots") == 1
+def test_only_staff_read_the_metrics(site):
+    assert site["alice"].get("/metrics").status_code == 403
+    assert site.visitor(site["root"].issue("/account/")[0]).metric("slots") == 1
 
 
 @pytest.fixture(scope="module")
@@ -95,8 +95,8 @@ def converted(tmp_path_factory):
     """A data folder that was used without accounts."""
     unpack(releases()[-1], data_dir := tmp_path_factory.mktemp("data"))
     limit = {"INCUMBENT_USER_REQUESTS_PER_MINUTE": "20"}
-    with hosting(data_dir, {"root": {}, "heir": {}, "eager": {}}, "--slots=0", environment=limit) as team:
-        yield team
+    with hosting(data_dir, {"root": {}, "heir": {}, "eager": {}}, "--slots=0", environment=limit) as site:
+        yield site
 
 
 def test_turning_accounts_on_keeps_the_runs_for_the_superusers_until_someone_adopts_them(converted):

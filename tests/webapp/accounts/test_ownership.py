@@ -30,9 +30,9 @@ OTHERS = [route for route in ROUTES if route not in {*ADMIN, *OF_AN_OBJECT, *PUB
 
 
 @pytest.fixture(scope="module")
-def owned(team, tmp_path_factory):
+def owned(site, tmp_path_factory):
     """One of everything, belonging to alice."""
-    alice = team["alice"]
+    alice = site["alice"]
     files = web_models.nl_files(tmp_path_factory.mktemp("model"), web_models.CRATES, MARK)
     id = alice.start(*files, start=("start.json", web_models.POOR_CRATES))
     alice.wait(id, lambda run: run["incumbent_count"])
@@ -70,26 +70,26 @@ def is_sent_to_log_in(response):
     return response.status_code == 401 or "/login/" in response.headers.get("Location", "")
 
 
-def test_the_walk_uses_addresses_that_work_for_the_owner(team, owned):
+def test_the_walk_uses_addresses_that_work_for_the_owner(site, owned):
     assert len(OF_AN_OBJECT) > 25
-    statuses = {route: ask(team["alice"], "GET", address(route, owned)).status_code for route in OF_AN_OBJECT}
+    statuses = {route: ask(site["alice"], "GET", address(route, owned)).status_code for route in OF_AN_OBJECT}
     assert {route: status for route, status in statuses.items() if status not in (200, 405)} == {}
 
 
-def test_without_a_login_only_the_public_routes_answer(team, owned):
-    nobody = team.visitor()
+def test_without_a_login_only_the_public_routes_answer(site, owned):
+    nobody = site.visitor()
     asked = [(method, route) for route in set(ROUTES) - PUBLIC for method in ("GET", "POST")]
     assert [each for each in asked if not is_sent_to_log_in(ask(nobody, each[0], address(each[1], owned)))] == []
 
 
 @pytest.mark.parametrize("credential", ["login", "token", "another share link"])
-def test_a_stranger_can_neither_see_nor_change_anything(team, owned, credential, crates_nl):
-    stranger, before = team["stranger"], everything_of(team["alice"], owned)
+def test_a_stranger_can_neither_see_nor_change_anything(site, owned, credential, crates_nl):
+    stranger, before = site["stranger"], everything_of(site["alice"], owned)
     if credential == "token":
-        stranger = team.visitor(stranger.issue("/account/")[0])
+        stranger = site.visitor(stranger.issue("/account/")[0])
     elif credential == "another share link":
         own = stranger.stop(stranger.start(*crates_nl))["id"]
-        link, stranger = stranger.issue(f"/runs/{own}/sharing/")[0], team.visitor()
+        link, stranger = stranger.issue(f"/runs/{own}/sharing/")[0], site.visitor()
         assert stranger.get(link, follow_redirects=True).status_code == 200
     for route in OF_AN_OBJECT:
         answers = [ask(stranger, method, address(route, owned)) for method in METHODS]
@@ -99,27 +99,27 @@ def test_a_stranger_can_neither_see_nor_change_anything(team, owned, credential,
         for query in ({}, {"run": owned["runs"], "model_id": owned["models"]}):
             assert MARK not in ask(stranger, "GET", route, **query).text, route
     assert stranger.post("/api/runs", data={"model_id": owned["models"]}).status_code in (401, 404)
-    assert everything_of(team["alice"], owned) == before
+    assert everything_of(site["alice"], owned) == before
 
 
-def test_the_admin_is_only_for_staff(team, owned):
+def test_the_admin_is_only_for_staff(site, owned):
     pages = [address(route, owned) for route in ADMIN if route != "/admin/logout/"]
-    assert [page for page in pages if not is_sent_to_log_in(team["stranger"].get(page))] == []
+    assert [page for page in pages if not is_sent_to_log_in(site["stranger"].get(page))] == []
     for page in ("", "auth/user/2/change/", "accounts/token/", "accounts/share/", "axes/accessattempt/"):
-        assert team["root"].get(f"/admin/{page}").status_code == 200
+        assert site["root"].get(f"/admin/{page}").status_code == 200
 
 
-def test_a_superuser_does_not_see_other_users_runs(team, owned):
-    assert team["root"].get(f"/api/runs/{owned['runs']}").status_code == 404
+def test_a_superuser_does_not_see_other_users_runs(site, owned):
+    assert site["root"].get(f"/api/runs/{owned['runs']}").status_code == 404
 
 
-def test_a_share_link_reads_its_run_and_nothing_else(team, owned):
-    guest, before = team.visitor(), everything_of(team["alice"], owned)
+def test_a_share_link_reads_its_run_and_nothing_else(site, owned):
+    guest, before = site.visitor(), everything_of(site["alice"], owned)
     guest.get("/account/login/")
     assert "Shared with you" in guest.get(owned["link"], follow_redirects=True).text
     for route in OF_AN_OBJECT:
         path = address(route, owned)
-        readable = "runs/" in route and "sharing" not in route and ask(team["alice"], "GET", path).is_success
+        readable = "runs/" in route and "sharing" not in route and ask(site["alice"], "GET", path).is_success
         allowed = [method for method in METHODS if ask(guest, method, path).is_success]
         assert allowed == (["GET"] if readable else []), route
-    assert everything_of(team["alice"], owned) == before
+    assert everything_of(site["alice"], owned) == before

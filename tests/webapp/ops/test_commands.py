@@ -16,7 +16,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from tests.releases.data_folders import BACKUPS, releases, unpack
-from tests.webapp.worker.queued import queued_run
+from tests.webapp.factories import queued_run
 from webapp.accounts.models import Token
 from webapp.runs import solutions, storage
 from webapp.runs.models import Point, Run, StoredModel

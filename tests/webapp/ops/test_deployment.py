@@ -13,7 +13,7 @@ import yaml
 from django.core.management import call_command
 
 from tests.live_app import eventually, manage, serving, working
-from tests.webapp.accounts.team import ENVIRONMENT
+from tests.webapp.accounts.hosting import ENVIRONMENT
 
 ROOT = Path(__file__).parents[3]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()

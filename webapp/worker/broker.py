@@ -52,7 +52,7 @@ def declare_queue() -> bool:
 
 
 def wake(slots: int = 1) -> None:
-    """If the broker is down, the workers' caretakers send the message once it is back."""
+    """If the broker is down, the workers' recovery sends the message once it is back."""
     try:
         for _ in range(slots):
             app.send_task(WORK)
@@ -68,5 +68,5 @@ def request_prepare(model_id: UUID) -> None:
 def forget_delivered() -> None:
     """The embedded broker only marks a message that it has delivered."""
     if not settings.BROKER_URL:
-        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(settings.EMBEDDED_BROKER)) as broker, broker:
-            broker.execute("DELETE FROM kombu_message WHERE NOT visible")
+        with suppress(sqlite3.OperationalError), closing(sqlite3.connect(settings.EMBEDDED_BROKER)) as file, file:
+            file.execute("DELETE FROM kombu_message WHERE NOT visible")

@@ -3,7 +3,8 @@ import random
 import pytest
 
 from solvers import service
-from webapp.runs import history, journal, scores
+from webapp.runs import event_store, history
+from webapp.runs.contributions import contributions
 from webapp.runs.models import Digest, Run, StoredModel
 
 
@@ -26,7 +27,7 @@ def busy_search(turns):
 def test_thinning_keeps_incumbents_extremes_totals_and_the_open_turn():
     events = [event.to_json() | {"number": i} for i, event in enumerate(busy_search(20_000))]
     thinned = history.History(0, history.thin(history.thin(events[:25_000]) + events[25_000:]))
-    rows = scores.contributions(thinned, now=201, running=True)
+    rows = contributions(thinned, now=201, running=True)
 
     assert len(thinned.events) < len(events) / 10
     assert thinned.named("incumbent") == history.History(0, events).named("incumbent")
@@ -46,7 +47,7 @@ def test_the_gain_is_shared_by_how_far_each_heuristic_moved_the_objective(sign):
         {"event": "incumbent", "number": number, "heuristic": heuristic, "objective": sign * objective}
         for number, (heuristic, objective) in enumerate(steps, start=1)
     ]
-    rows = scores.contributions(history.History(4, events), now=0, running=False)
+    rows = contributions(history.History(4, events), now=0, running=False)
     assert [(row.heuristic, row.gain, row.found_first) for row in rows] == [
         ("b", 65 / 80, False),
         ("c", 15 / 80, False),
@@ -57,11 +58,11 @@ def test_the_gain_is_shared_by_how_far_each_heuristic_moved_the_objective(sign):
 @pytest.mark.django_db
 def test_a_long_history_is_digested_once_and_later_events_are_added_to_it():
     run = Run.objects.create(model=StoredModel.objects.create(sense="min"), time_limit=60)
-    with journal.locked(run.id) as run:
-        journal.record(run, busy_search(2000))
+    with event_store.locked(run.id) as run:
+        event_store.record(run, busy_search(2000))
     first = history.read(run)
-    with journal.locked(run.id) as run:
-        journal.record(run, [service.Log(seconds=21, message="later")])
+    with event_store.locked(run.id) as run:
+        event_store.record(run, [service.Log(seconds=21, message="later")])
     second = history.read(run)
 
     assert Digest.objects.get(run=run).event_count == first.event_count == run.event_count - 1

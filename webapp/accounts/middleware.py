@@ -21,9 +21,9 @@ from limits.strategies import FixedWindowRateLimiter
 from webapp import database
 from webapp.accounts import access
 from webapp.accounts.models import Token
+from webapp.errors import error_response, is_for_programs
 from webapp.ops import probes
-from webapp.ops.requests import LOGGED_USER
-from webapp.refusals import is_for_programs, refusal
+from webapp.ops.request_log import LOGGED_USER
 from webapp.runs import lookup
 
 RECHECK_INTERVAL = 5.0
@@ -31,22 +31,22 @@ RECHECK_INTERVAL = 5.0
 _requests = FixedWindowRateLimiter(MemoryStorage())
 
 
-class Gate(MiddlewareMixin):
+class AccessMiddleware(MiddlewareMixin):
     def process_view(
         self, request: HttpRequest, view: Callable[..., Any], _: object, arguments: Mapping[str, Any]
     ) -> HttpResponse | None:
         if view in (probes.health, probes.readiness):
             return None
-        admitted = not getattr(view, "login_required", True) or _admits(request, arguments)
+        allowed = not getattr(view, "login_required", True) or _is_allowed(request, arguments)
         request.META[LOGGED_USER] = request.user.get_username()
         # An async view queries from another thread. Many that each held one connection would wait for a second.
         database.return_to_pool()
-        if (too_many := _throttle(request)) or admitted:
+        if (too_many := _throttle(request)) or allowed:
             return too_many
         if not is_for_programs(request):
             return redirect_to_login(request.get_full_path())
         detail = "Log in, or send a valid API token as `Authorization: Bearer TOKEN`."
-        return refusal(request, 401, detail, headers={"WWW-Authenticate": "Bearer"})
+        return error_response(request, 401, detail, headers={"WWW-Authenticate": "Bearer"})
 
     def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
         if isinstance(response, StreamingHttpResponse):
@@ -56,7 +56,7 @@ class Gate(MiddlewareMixin):
         return response
 
 
-def _admits(request: HttpRequest, arguments: Mapping[str, Any]) -> bool:
+def _is_allowed(request: HttpRequest, arguments: Mapping[str, Any]) -> bool:
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     # A token opens no page, so one that has leaked cannot be used to make more.
     if scheme.lower() == "bearer" and is_for_programs(request):
@@ -72,7 +72,7 @@ def _throttle(request: HttpRequest) -> HttpResponse | None:
         return None
     wait = max(1, math.ceil(_requests.get_window_stats(rate, sender).reset_time - time.time()))
     detail = f"You may make {rate.amount} requests a minute. Try again in {wait} s."
-    return refusal(request, 429, detail, headers={"Retry-After": str(wait)})
+    return error_response(request, 429, detail, headers={"Retry-After": str(wait)})
 
 
 async def _until_revoked(request: HttpRequest, chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
@@ -81,14 +81,14 @@ async def _until_revoked(request: HttpRequest, chunks: AsyncIterator[bytes]) -> 
     checked = time.monotonic() - random.uniform(0, RECHECK_INTERVAL)
     async for chunk in chunks:
         if time.monotonic() - checked > RECHECK_INTERVAL:
-            if not await database.patient_query(partial(_still_admits, request)):
+            if not await database.query_with_retry(partial(_is_still_allowed, request)):
                 return
             checked = time.monotonic()
         yield chunk
 
 
-def _still_admits(request: HttpRequest) -> bool:
+def _is_still_allowed(request: HttpRequest) -> bool:
     request.session = SessionStore(request.COOKIES.get(settings.SESSION_COOKIE_NAME))
     request.user = auth.get_user(request)
     arguments = request.resolver_match.kwargs if request.resolver_match else {}
-    return _admits(request, arguments) and lookup.readable_runs(request, arguments["id"]).exists()
+    return _is_allowed(request, arguments) and lookup.readable_runs(request, arguments["id"]).exists()

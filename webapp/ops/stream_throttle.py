@@ -15,7 +15,7 @@ _AT_ONCE = 2
 
 
 @async_only_middleware
-def admit_streams(get_response: Handler) -> Handler:
+def throttle_streams(get_response: Handler) -> Handler:
     opening = asyncio.Semaphore(_AT_ONCE)
 
     async def middleware(request: HttpRequest) -> HttpResponseBase:

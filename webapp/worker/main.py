@@ -11,9 +11,10 @@ from celery import signals
 from django.conf import settings
 
 from solvers import service
-from webapp.worker import caretaker, queue
-from webapp.worker.runner import Runner
-from webapp.worker.scripts import ScriptPolicy
+from webapp.worker import broker, identity
+from webapp.worker.background import background_threads
+from webapp.worker.executor import Executor
+from webapp.worker.script_policy import ScriptPolicy
 
 GRACE_SECONDS = 10.0
 """For putting its runs back into the queue, before a worker that should stop is killed."""
@@ -28,20 +29,20 @@ def work(slots: int, *, unconfined_scripts: bool, tied: bool) -> None:
         service.Supervisor(memory_limit=settings.SOLVER_MEMORY, niceness=_SOLVER_NICENESS) as supervisor,
         closing(ScriptPolicy(unconfined=unconfined_scripts)) as scripts,
     ):
-        runner = Runner(caretaker.worker_name(), supervisor, scripts)
+        executor = Executor(identity.worker_name(), supervisor, scripts)
 
-        @queue.app.task(name=queue.WORK)
-        def take_jobs() -> None:
-            runner.work()
+        @broker.app.task(name=broker.WORK)
+        def claim_jobs() -> None:
+            executor.work()
 
         signals.setup_logging.connect(lambda **_: None, weak=False)
-        signals.worker_shutting_down.connect(lambda **_: runner.shutting_down.set(), weak=False)
-        queue.declare_queue()
-        with caretaker.taking_care(runner, slots):
+        signals.worker_shutting_down.connect(lambda **_: executor.shutting_down.set(), weak=False)
+        broker.declare_queue()
+        with background_threads(executor, slots):
             try:
-                queue.app.Worker(pool_cls="threads", concurrency=slots, quiet=True, loglevel=logging.WARNING).start()
+                broker.app.Worker(pool_cls="threads", concurrency=slots, quiet=True, loglevel=logging.WARNING).start()
             finally:
-                runner.shutting_down.set()
+                executor.shutting_down.set()
 
 
 def _end_with_parent() -> None:

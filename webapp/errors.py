@@ -1,4 +1,4 @@
-"""Answers that say no: `{"detail": "a sentence"}` for programs, and a page for people."""
+"""Error responses: `{"detail": "a sentence"}` for programs, and a page for people."""
 
 import errno
 import sys
@@ -17,11 +17,13 @@ def is_for_programs(request: HttpRequest) -> bool:
     return request.path_info.startswith(("/api/", "/metrics")) and request.path_info != "/api/docs"
 
 
-def refusal(request: HttpRequest, status: int, detail: str, headers: dict[str, str] | None = None) -> HttpResponse:
+def error_response(
+    request: HttpRequest, status: int, detail: str, headers: dict[str, str] | None = None
+) -> HttpResponse:
     if is_for_programs(request):
         return JsonResponse({"detail": detail}, status=status, headers=headers)
     # Without the request, because finding out who sent it needs the database.
-    page = render_to_string("accounts/refusal.html", {"title": HTTPStatus(status).phrase, "detail": detail})
+    page = render_to_string("error.html", {"title": HTTPStatus(status).phrase, "detail": detail})
     return HttpResponse(page, status=status, headers=headers)
 
 
@@ -35,9 +37,9 @@ def is_disk_full(error: BaseException | None) -> bool:
 def server_error(request: HttpRequest) -> HttpResponse:
     error = sys.exception()
     if is_disk_full(error):
-        return refusal(request, 507, DISK_FULL)
+        return error_response(request, 507, DISK_FULL)
     if isinstance(error, OUTAGE):
-        return refusal(request, 503, "The database is not available. Try again shortly.", {"Retry-After": "5"})
+        return error_response(request, 503, "The database is not available. Try again shortly.", {"Retry-After": "5"})
     if is_for_programs(request):
-        return refusal(request, 500, "The server met an error. Its log has the details.")
+        return error_response(request, 500, "The server met an error. Its log has the details.")
     return default_server_error(request)

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from webapp.worker.process import GRACE_SECONDS
+from webapp.worker.main import GRACE_SECONDS
 
 _POLL_INTERVAL = 0.2
 _PAUSE_BEFORE_RESTART = 1.0
@@ -16,20 +16,20 @@ logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def keeping_worker(slots: int, *, unconfined_scripts: bool) -> Iterator[None]:
+def embedded_worker(slots: int, *, unconfined_scripts: bool) -> Iterator[None]:
     command = [sys.executable, "-P", "-m", "webapp", "worker", "--tied", f"--slots={slots}"]
     command += ["--unconfined-scripts"] if unconfined_scripts else []
     done = threading.Event()
-    keeper = threading.Thread(target=_keep, args=(command, done), daemon=True)
-    keeper.start()
+    watchdog = threading.Thread(target=_keep_running, args=(command, done), daemon=True)
+    watchdog.start()
     try:
         yield
     finally:
         done.set()
-        keeper.join()
+        watchdog.join()
 
 
-def _keep(command: list[str], done: threading.Event) -> None:
+def _keep_running(command: list[str], done: threading.Event) -> None:
     while not done.is_set():
         # In a session of its own, Ctrl-C does not reach its solver processes before it has stored their work.
         with subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True) as worker:

@@ -1,4 +1,4 @@
-"""A worker's exclusive right to a job."""
+"""A worker's exclusive right to a job, which lasts for as long as its heartbeat renews it."""
 
 import logging
 import time
@@ -9,7 +9,7 @@ from django.db.models.functions import Now
 
 from solvers import service
 from webapp import database
-from webapp.runs import history, journal
+from webapp.runs import event_store, history
 from webapp.runs.models import Job, Run
 from webapp.worker import jobs
 
@@ -20,7 +20,7 @@ _TRUSTED_SHARE_OF_LEASE = 0.75
 logger = logging.getLogger(__name__)
 
 
-class Claim:
+class Lease:
     """Stores a job's events in batches, and hears of its run's other workers and of being stopped or taken over.
 
     While the database is down the events wait here, and the search goes on for as long as the lease is safe.
@@ -107,7 +107,7 @@ class Claim:
                 if job.run is not None:
                     job.run.model = self.job.model
                     # A commit can succeed although its answer is lost with the connection.
-                    journal.record(job.run, self._pending[job.written - self._written :])
+                    event_store.record(job.run, self._pending[job.written - self._written :])
                     Job.objects.filter(id=job.id).update(written=total)
                 then(job)
         self._pending, self._written = [], total

@@ -5,17 +5,17 @@ import pytest
 from django.utils import timezone
 
 from solvers import service
-from tests.webapp.worker.queued import queued_run
+from tests.webapp.factories import queued_run
 from webapp.runs import history, lifecycle
 from webapp.runs.models import Job
-from webapp.worker import caretaker, jobs, schedule
-from webapp.worker.claim import Claim
+from webapp.worker import fair_share, jobs, recovery
+from webapp.worker.lease import Lease
 
 pytestmark = pytest.mark.django_db
 
 
-def take():
-    return Claim(schedule.take("elsewhere/1"))
+def claim():
+    return Lease(fair_share.claim_next("elsewhere/1"))
 
 
 def incumbent(objective):
@@ -28,34 +28,34 @@ def finished(status, objective=None, bound=None):
 
 def let_leases_expire():
     Job.objects.update(heartbeat=timezone.now() - timedelta(minutes=5))
-    caretaker.requeue_abandoned()
+    recovery.requeue_abandoned()
 
 
 def test_a_job_is_claimed_only_once():
     queued_run()
-    assert schedule.take("one") is not None
-    assert schedule.take("another") is None
+    assert fair_share.claim_next("one") is not None
+    assert fair_share.claim_next("another") is None
 
 
 def test_a_run_stopped_in_the_queue_is_never_claimed():
     lifecycle.stop_run(queued_run().id)
-    assert schedule.take("one") is None
+    assert fair_share.claim_next("one") is None
 
 
 def test_a_lease_that_is_renewed_is_kept():
     queued_run()
-    claim = take()
+    lease = claim()
     Job.objects.update(heartbeat=timezone.now() - timedelta(minutes=5))
-    claim.renew()
-    caretaker.requeue_abandoned()
-    assert schedule.take("another") is None
+    lease.renew()
+    recovery.requeue_abandoned()
+    assert fair_share.claim_next("another") is None
 
 
-def test_a_claim_that_was_taken_over_stores_nothing_and_stops():
+def test_a_lease_that_was_taken_over_stores_nothing_and_stops():
     run = queued_run()
-    old = take()
+    old = claim()
     let_leases_expire()
-    take()
+    claim()
     old.observe(incumbent(5))
     old.release(jobs.complete)
     run.refresh_from_db()
@@ -63,19 +63,19 @@ def test_a_claim_that_was_taken_over_stores_nothing_and_stops():
     assert (run.state, run.objective) == ("running", None)
 
 
-def test_a_claim_that_cannot_renew_its_lease_stops_by_itself(settings):
+def test_a_lease_that_cannot_be_renewed_stops_by_itself(settings):
     queued_run()
-    claim = take()
-    assert not claim.should_stop()
+    lease = claim()
+    assert not lease.should_stop()
     settings.LEASE_SECONDS = 0
-    assert claim.should_stop()
+    assert lease.should_stop()
 
 
 def test_a_lost_job_keeps_the_time_it_used_and_leaves_no_turn_open():
     run = queued_run()
-    claim = take()
-    claim.observe(service.HeuristicStarted(seconds=0.5, heuristic="recipe"))
-    claim.observe(incumbent(5))
+    lease = claim()
+    lease.observe(service.HeuristicStarted(seconds=0.5, heuristic="recipe"))
+    lease.observe(incumbent(5))
     Job.objects.update(seconds=7)
     let_leases_expire()
     run.refresh_from_db()
@@ -85,7 +85,7 @@ def test_a_lost_job_keeps_the_time_it_used_and_leaves_no_turn_open():
 
 def test_a_run_that_was_stopped_while_its_worker_was_gone_ends_as_stopped():
     run = queued_run()
-    take()
+    claim()
     lifecycle.stop_run(run.id)
     let_leases_expire()
     run.refresh_from_db()
@@ -94,11 +94,11 @@ def test_a_run_that_was_stopped_while_its_worker_was_gone_ends_as_stopped():
 
 def test_events_whose_commit_was_not_acknowledged_are_not_stored_twice():
     run = queued_run()
-    claim = take()
+    lease = claim()
     for message in ("stored already", "new\0"):
-        claim.observe(service.Log(seconds=1, message=message))
+        lease.observe(service.Log(seconds=1, message=message))
     Job.objects.update(written=1)
-    claim.release(jobs.complete)
+    lease.release(jobs.complete)
     assert [event["message"] for event in history.read(run).named("log")] == ["new"]
 
 
@@ -107,13 +107,13 @@ def test_events_whose_commit_was_not_acknowledged_are_not_stored_twice():
 )
 def test_only_better_incumbents_and_tighter_bounds_are_stored(sense, kept, bounds, bound):
     run = queued_run(sense)
-    claim = take()
+    lease = claim()
     for value in (5, 5, 7, 3):
-        claim.observe(incumbent(value))
+        lease.observe(incumbent(value))
     for value in (*bounds, math.inf):
-        claim.observe(service.Bound(seconds=2, bound=value))
-    claim.observe(finished("feasible", kept[-1], bounds[-1]))
-    claim.release(jobs.complete)
+        lease.observe(service.Bound(seconds=2, bound=value))
+    lease.observe(finished("feasible", kept[-1], bounds[-1]))
+    lease.release(jobs.complete)
     run.refresh_from_db()
     assert [point.values[0] for point in run.points.order_by("number")] == kept
     assert (run.objective, run.bound) == (kept[-1], bound)
@@ -122,7 +122,7 @@ def test_only_better_incumbents_and_tighter_bounds_are_stored(sense, kept, bound
 
 def test_workers_of_one_run_hear_of_each_others_solutions_once():
     queued_run(workers=2)
-    first, second = take(), take()
+    first, second = claim(), claim()
     first.observe(incumbent(5))
     second.observe(incumbent(6))
     assert second.inbox() == [incumbent(5)]
@@ -131,7 +131,7 @@ def test_workers_of_one_run_hear_of_each_others_solutions_once():
 
 def test_one_workers_proof_stops_the_others_and_is_the_runs_result():
     run = queued_run(workers=3)
-    first, second = take(), take()
+    first, second = claim(), claim()
     first.observe(incumbent(5))
     first.observe(finished("optimal", 5, 5))
     first.release(jobs.complete)
@@ -147,7 +147,7 @@ def test_one_workers_proof_stops_the_others_and_is_the_runs_result():
 
 def test_a_solution_outweighs_another_workers_proof_of_infeasibility():
     run = queued_run(workers=2)
-    first, second = take(), take()
+    first, second = claim(), claim()
     first.observe(finished("infeasible"))
     first.release(jobs.complete)
     second.observe(incumbent(6))

@@ -1,4 +1,4 @@
-"""Takes jobs from the queue to their end."""
+"""Claims jobs from the queue and does them."""
 
 import logging
 import threading
@@ -11,12 +11,12 @@ from django.db.models import Max
 
 from solvers import service
 from webapp import database
-from webapp.refusals import is_disk_full
+from webapp.errors import is_disk_full
 from webapp.runs import preparation, storage
 from webapp.runs.models import Job, Run, StoredModel
-from webapp.worker import jobs, queue, schedule
-from webapp.worker.claim import Claim
-from webapp.worker.scripts import ScriptPolicy
+from webapp.worker import broker, fair_share, jobs
+from webapp.worker.lease import Lease
+from webapp.worker.script_policy import ScriptPolicy
 
 _PAUSE_AFTER_FAULT = 5.0
 _RETRY_INTERVAL = 0.5
@@ -24,47 +24,47 @@ _RETRY_INTERVAL = 0.5
 logger = logging.getLogger(__name__)
 
 
-class Runner:
+class Executor:
     def __init__(self, name: str, supervisor: service.Supervisor, scripts: ScriptPolicy) -> None:
         self.name = name
         self.supervisor = supervisor
         self.scripts = scripts
-        self.claims: set[Claim] = set()
+        self.leases: set[Lease] = set()
         self.shutting_down = threading.Event()
 
     def work(self) -> None:
         """Uses this thread until no job is waiting."""
         try:
-            while not self.shutting_down.is_set() and (job := schedule.take(self.name)):
-                self._see_through(Claim(job))
+            while not self.shutting_down.is_set() and (job := fair_share.claim_next(self.name)):
+                self._execute(Lease(job))
         except database.OUTAGE as error:
             logger.warning("No job can be taken: %s", error)
         finally:
             database.release()
 
-    def _see_through(self, claim: Claim) -> None:
-        logger.info("Job taken", extra=claim.job.log_fields)
-        self.claims.add(claim)
+    def _execute(self, lease: Lease) -> None:
+        logger.info("Job taken", extra=lease.job.log_fields)
+        self.leases.add(lease)
         try:
-            end = self._attempt(claim)
-            while not claim.release(end) and not self.shutting_down.wait(_RETRY_INTERVAL):
+            end = self._attempt(lease)
+            while not lease.release(end) and not self.shutting_down.wait(_RETRY_INTERVAL):
                 pass
         finally:
-            self.claims.discard(claim)
-        logger.info("Job left", extra=claim.job.log_fields)
+            self.leases.discard(lease)
+        logger.info("Job left", extra=lease.job.log_fields)
 
-    def _attempt(self, claim: Claim) -> Callable[[Job], None]:
+    def _attempt(self, lease: Lease) -> Callable[[Job], None]:
         """Does the job, and gives the way in which it ends."""
         interrupted = False
 
         def should_stop() -> bool:
             nonlocal interrupted
-            stopped = claim.should_stop()
-            interrupted = interrupted or claim.lost or self.shutting_down.is_set()
+            stopped = lease.should_stop()
+            interrupted = interrupted or lease.lost or self.shutting_down.is_set()
             return stopped or interrupted
 
         try:
-            self._do(claim, should_stop)
+            self._do(lease, should_stop)
         except (service.InputError, service.SolverError) as error:
             return partial(jobs.complete, error=str(error))
         except StoredModel.DoesNotExist:
@@ -72,20 +72,20 @@ class Runner:
         except database.OUTAGE:
             database.release()
             self.shutting_down.wait(_RETRY_INTERVAL)
-            return partial(jobs.lose, cause="the database was not available")
+            return partial(jobs.retry, cause="the database was not available")
         except Exception as error:
-            # Whatever it was, the job must not stay taken. A storage that is down or full may soon be back.
-            logger.exception("A job met an unexpected error", extra=claim.job.log_fields)
+            # Whatever it was, the job must not stay leased. A storage that is down or full may soon be back.
+            logger.exception("A job met an unexpected error", extra=lease.job.log_fields)
             self.shutting_down.wait(_PAUSE_AFTER_FAULT)
             cause = "the disk was full" if is_disk_full(error) else "its worker met an error, which is in its log"
-            return partial(jobs.lose, cause=cause)
-        return jobs.put_back if interrupted else jobs.complete
+            return partial(jobs.retry, cause=cause)
+        return jobs.requeue if interrupted else jobs.complete
 
-    def _do(self, claim: Claim, should_stop: Callable[[], bool]) -> None:
-        job, run = claim.job, claim.run
+    def _do(self, lease: Lease, should_stop: Callable[[], bool]) -> None:
+        job, run = lease.job, lease.run
         if job.model.state == StoredModel.State.PENDING:
             job.model = preparation.ensure_prepared(job.model, partial(self.scripts.prepare, job.model), should_stop)
-            queue.wake(run.workers - 1 if run else 0)
+            broker.wake(run.workers - 1 if run else 0)
         if run is None or job.model.state == StoredModel.State.PENDING:
             return
         if job.model.state == StoredModel.State.FAILED:
@@ -94,12 +94,12 @@ class Runner:
             self.supervisor.run(
                 path,
                 replace(run.options, workers=1),
-                claim.observe,
+                lease.observe,
                 start=_start(run, path),
                 elapsed=_elapsed(run),
                 first_worker=job.number,
                 should_stop=should_stop,
-                inbox=claim.inbox,
+                inbox=lease.inbox,
             )
 
 

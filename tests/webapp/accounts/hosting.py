@@ -35,7 +35,7 @@ class Visitor(App):
         return re.search(r'id="secret">([^<]+)', page)[1], re.search(r'action="([^"]+/revoke/)"', page)[1]
 
 
-class Team:
+class Site:
     def __init__(self, app, stack):
         self.app, self._stack, self._users = app, stack, {}
 
@@ -58,4 +58,4 @@ def hosting(data_dir, users, *arguments, environment=None, **options):
     environment = ENVIRONMENT | (environment or {})
     with serving(data_dir, *arguments, environment=environment, **options) as app, ExitStack() as stack:
         manage(data_dir, "shell", "-c", _CREATE_USERS.format(password=PASSWORD, users=users), environment=environment)
-        yield Team(app, stack)
+        yield Site(app, stack)

@@ -8,7 +8,7 @@ from django.db.models import Count, Min, Q, QuerySet
 from django.db.models.functions import Now
 
 from webapp.accounts.models import Account
-from webapp.runs import journal
+from webapp.runs import event_store
 from webapp.runs.models import Job, Run, StoredModel
 from webapp.worker import jobs
 
@@ -28,10 +28,10 @@ def next_job() -> Job | None:
     return Job.objects.select_related("model").filter(id=min(turns)[-1]).first() if turns else None
 
 
-def take(worker: str) -> Job | None:
+def claim_next(worker: str) -> Job | None:
     while job := next_job():
-        if taken := _claim(job, worker):
-            return taken
+        if claimed := _claim(job, worker):
+            return claimed
     return None
 
 
@@ -65,7 +65,7 @@ def _claim(candidate: Job, worker: str) -> Job | None:
             job.token, job.worker, job.heartbeat, job.written = uuid.uuid4(), worker, Now(), 0
             job.save()
             if job.run and job.run.state == Run.State.QUEUED:
-                journal.change_state(job.run, Run.State.RUNNING)
+                event_store.change_state(job.run, Run.State.RUNNING)
         if owner is not None:
             Account.objects.filter(user=owner).update(served=Now())
     return job

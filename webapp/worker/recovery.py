@@ -1,0 +1,31 @@
+"""Makes up for lost workers and lost messages."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.db.models.functions import Now
+
+from webapp.runs.models import Job
+from webapp.worker import broker, fair_share, identity, jobs
+from webapp.worker.executor import Executor
+
+
+def recover(executor: Executor, slots: int) -> None:
+    requeue_abandoned()
+    if not executor.shutting_down.is_set() and len(executor.leases) < slots and fair_share.next_job():
+        broker.wake(slots - len(executor.leases))
+
+
+def requeue_abandoned() -> None:
+    """There is no need to wait for the lease of a process that is known to be gone.
+
+    Times are the database's, so the machines' clocks need not agree.
+    """
+    leased = Job.objects.exclude(token=None)
+    expired = {"heartbeat__lt": Now() - timedelta(seconds=settings.LEASE_SECONDS)}
+    dead = [name for name in set(leased.values_list("worker", flat=True)) if identity.died_here(name)]
+    for conditions in (expired, {"worker__in": dead}):
+        for suspect in leased.filter(**conditions):
+            with jobs.locked(suspect.id, suspect.run_id, token=suspect.token, **conditions) as job:
+                if job is not None:
+                    jobs.retry(job, "its worker was lost")
