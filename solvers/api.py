@@ -15,14 +15,14 @@ from solvers.model.errors import InputError
 from solvers.pipeline.interrupt import stop_on
 from solvers.pipeline.options import Options
 from solvers.pipeline.supervisor import Supervisor, read_start
-from solvers.search.events import Bound, Event, Incumbent
+from solvers.search.events import Bound, Event, Incumbent, Withdrawal
 
 File = str | PathLike[str]
 
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a search stands, just after a better solution or a better bound."""
+    """Where a search stands, just after a better solution, a better bound or the bound's withdrawal."""
 
     seconds: float
     objective: float | None
@@ -43,6 +43,8 @@ class _Relay:
                 self._latest = replace(self._latest, seconds=seconds, objective=objective, heuristic=heuristic)
             case Bound(seconds=seconds, bound=bound):
                 self._latest = replace(self._latest, seconds=seconds, bound=bound)
+            case Withdrawal(seconds=seconds):
+                self._latest = replace(self._latest, seconds=seconds, bound=None)
             case _:
                 return
         if self._callback and self._callback(self._latest):

@@ -16,6 +16,7 @@ from solvers.formats.script.self_test import confinement_failure
 from solvers.model.check import TOLERANCE, Verdict, check
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem, Sense
+from solvers.model.tolerances import allowed_gap
 from solvers.pipeline.catalog import Catalog, HeuristicInfo, PresetInfo, catalog, command_line, validate
 from solvers.pipeline.inspection import Inspection, Sparsity
 from solvers.pipeline.launcher import SolverError
@@ -35,6 +36,7 @@ from solvers.search.events import (
     Observer,
     Status,
     Vns,
+    Withdrawal,
     event_from_json,
 )
 from solvers.search.parameters import Parameter
@@ -76,6 +78,8 @@ __all__ = [
     "Verdict",
     "Violation",
     "Vns",
+    "Withdrawal",
+    "allowed_gap",
     "catalog",
     "check",
     "command_line",

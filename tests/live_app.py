@@ -27,9 +27,9 @@ def eventually(probe, patience=PATIENCE):
 
 
 class App(httpx.Client):
-    def __init__(self, address, process, data_dir):
+    def __init__(self, address, process, data_dir, environment=None):
         super().__init__(base_url=address, timeout=PATIENCE, trust_env=False)
-        self.address, self.process, self.data_dir = address, process, data_dir
+        self.address, self.process, self.data_dir, self.environment = address, process, data_dir, environment
 
     def json(self, path, **query):
         return self.get(f"/api{path}", params=query).raise_for_status().json()
@@ -107,7 +107,7 @@ def serving(data_dir, *arguments, port=0, environment=None, **options):
         try:
             announcement = re.search(r"http://[^/]+", process.stdout.readline())
             assert announcement, "the server did not start"
-            with App(announcement[0], process, Path(data_dir)) as app:
+            with App(announcement[0], process, Path(data_dir), environment) as app:
                 yield app
         finally:
             process.send_signal(signal.SIGINT)

@@ -45,6 +45,17 @@ m.o = pyo.Objective(expr=m.a)
 """
 """A sum of two squares never leaves the remainder 3 when divided by 4."""
 
+PRESSURE = """
+import pyomo.environ as pyo
+
+m = pyo.ConcreteModel()
+m.pascals = pyo.Var(bounds=(0, 4e5), initialize=4e5)
+m.pumps = pyo.Var(domain=pyo.Integers, bounds=(1, 2), initialize=2)
+m.head = pyo.Constraint(expr=m.pumps * m.pascals >= 1e6)
+m.cost = pyo.Objective(expr=m.pumps)
+"""
+"""Infeasible. At best the head is 200,000 short, which is a fifth of its side."""
+
 TWO_OBJECTIVES = CRATES + "m.room = pyo.Objective(expr=m.side, sense=pyo.maximize)\n"
 BROKEN = 'print("reading the prices")\nprice = 1 / 0\n'
 

@@ -28,7 +28,7 @@ def check(files: Sequence[Path], solution: Path, model: str | None, objective: s
     verdict = check_point(problem, point)
     figures = [
         ("Objective", number(problem.in_user_sense(verdict.objective))),
-        ("Largest violation", f"{verdict.max_violation:.2g}"),
+        ("Largest violation", f"{verdict.max_excess:.2g}"),
     ]
     echo_table(f"The solution is {'feasible' if verdict.feasible else 'infeasible'}", figures)
     if violations := worst_violations(problem, point):

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 import click
 
 from solvers.cli.text import number, printable
-from solvers.search.events import Bound, Dive, Event, HeuristicStarted, Incumbent, Log, Observer, Vns
+from solvers.search.events import Bound, Dive, Event, HeuristicStarted, Incumbent, Log, Observer, Vns, Withdrawal
 
 _BOUND_LINE_SECONDS = 2.0
 
@@ -46,6 +46,9 @@ class _Standing:
                 self.bound = event.bound
                 if event.seconds >= self._last_line + _BOUND_LINE_SECONDS:
                     self._line(event.seconds, "")
+            case Withdrawal() if self.bound is not None:
+                self.bound = None
+                self._line(event.seconds, "")
             case HeuristicStarted():
                 self.activity = event.heuristic
             case Vns():

@@ -24,8 +24,8 @@ _MEANINGS = {
 def echo_result(result: Result) -> None:
     figures = [("Objective", result.objective), ("Bound", result.bound)]
     rows = [(label, number(value)) for label, value in figures if value is not None]
-    if result.max_violation is not None:
-        rows.append(("Largest violation", f"{result.max_violation:.2g}"))
+    if result.max_absolute_violation is not None:
+        rows.append(("Largest violation", f"{result.max_absolute_violation:.2g}"))
     echo_table("Result", [("Status", _MEANINGS[result.status]), *rows, ("Seconds", f"{result.seconds:.2f}")])
     if result.nearest:
         echo_violations("Worst violations at the nearest point found", result.nearest.worst)

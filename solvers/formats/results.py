@@ -44,7 +44,9 @@ class Violation:
     kind: Literal["constraint", "bound", "integrality", "ordered set", "objective"]
     name: str
     violation: float | None
-    """As the check measures it. None where an expression is undefined."""
+    """In the model's own units. None where an expression is undefined."""
+    relative_violation: float | None = None
+    """As the check measures it, to compare it with the tolerance."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,7 @@ class NearestPoint:
     """The least-violating point of a run that found no solution."""
 
     max_violation: float | None
+    max_absolute_violation: float | None = field(default=None, kw_only=True)
     variables: dict[str, float] = field(repr=False)
     worst: tuple[Violation, ...]
 
@@ -66,6 +69,9 @@ class Result:
     objective: float | None
     bound: float | None
     max_violation: float | None
+    """As the check measures it, to compare it with the tolerance."""
+    max_absolute_violation: float | None = None
+    """In the model's own units."""
     seconds: float
     variables: dict[str, float] = field(repr=False)
     history: tuple[Improvement, ...] = field(default=(), repr=False)
@@ -94,6 +100,7 @@ class Result:
             objective=_finite(problem.in_user_sense(verdict.objective)) if verdict else None,
             bound=_finite(bound),
             max_violation=_finite(verdict.max_violation) if verdict else None,
+            max_absolute_violation=_finite(verdict.max_excess) if verdict else None,
             seconds=seconds,
             variables={} if values is None else _named(problem, values),
             history=tuple(history),
@@ -111,7 +118,9 @@ class Result:
         if (version := data.pop("format")) != FORMAT:
             raise ValueError(f"format {version} is not known to this version")
         if point := data["nearest"]:
-            data["nearest"] = NearestPoint(**point | {"worst": tuple(Violation(**each) for each in point["worst"])})
+            # A file without relative violations is from before they were told apart, and its violations are those.
+            worst = (Violation(**{"relative_violation": each["violation"]} | each) for each in point["worst"])
+            data["nearest"] = NearestPoint(**point | {"worst": tuple(worst)})
         data["history"] = tuple(Improvement(**step) for step in data["history"])
         return cls(**data)
 
@@ -142,28 +151,32 @@ class Result:
 
 def nearest_point(problem: Problem, values: Sequence[float] | Floats) -> NearestPoint:
     x = np.asarray(values, dtype=np.float64)
-    return NearestPoint(_finite(check(problem, x).max_violation), _named(problem, x), worst_violations(problem, x))
+    verdict = check(problem, x)
+    return NearestPoint(
+        max_violation=_finite(verdict.max_violation),
+        max_absolute_violation=_finite(verdict.max_excess),
+        variables=_named(problem, x),
+        worst=worst_violations(problem, x),
+    )
 
 
 def worst_violations(problem: Problem, x: Floats, limit: int = 10) -> tuple[Violation, ...]:
-    """What a point violates by more than the tolerance, worst first."""
+    """What a point violates by more than the tolerance, with the largest relative violation first."""
     verdict = check(problem, x)
-    groups: tuple[tuple[Any, Sequence[str], Floats], ...] = (
-        ("constraint", problem.row_names, verdict.rows),
-        ("bound", problem.variable_names, verdict.bounds),
-        ("integrality", problem.variable_names, verdict.integrality),
-        ("ordered set", [members.name for members in problem.ordered_sets], verdict.ordered_sets),
-        (
-            "objective",
-            ["objective"],
-            np.array([verdict.objective_jump if math.isfinite(verdict.objective) else np.inf]),
-        ),
+    jump = np.array([verdict.objective_jump if math.isfinite(verdict.objective) else np.inf])
+    set_names = [members.name for members in problem.ordered_sets]
+    groups: tuple[tuple[Any, Sequence[str], Floats, Floats], ...] = (
+        ("constraint", problem.row_names, verdict.row_excess, verdict.rows),
+        ("bound", problem.variable_names, verdict.bound_excess, verdict.bounds),
+        ("integrality", problem.variable_names, verdict.integrality, verdict.integrality),
+        ("ordered set", set_names, verdict.ordered_sets, verdict.ordered_sets),
+        ("objective", ["objective"], jump, jump),
     )
     found = [
-        (amounts[i], Violation(kind, names[i], _finite(amounts[i])))
-        for kind, names, amounts in groups
-        for i in np.argsort(-amounts, kind="stable")[:limit]
-        if amounts[i] > TOLERANCE
+        (relative[i], Violation(kind, names[i], _finite(amounts[i]), _finite(relative[i])))
+        for kind, names, amounts, relative in groups
+        for i in np.argsort(-relative, kind="stable")[:limit]
+        if relative[i] > TOLERANCE
     ]
     return tuple(violation for _, violation in sorted(found, key=lambda pair: -pair[0])[:limit])
 

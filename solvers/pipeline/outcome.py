@@ -5,8 +5,10 @@ from pathlib import Path
 from solvers.formats.files import read_bytes
 from solvers.formats.nl.header import as_bytes, read_header
 from solvers.formats.results import Improvement, NearestPoint, Result, Violation
+from solvers.pipeline.channel import Message
 from solvers.pipeline.merge import Merge
 from solvers.pipeline.team import Team
+from solvers.search.events import Nearest
 
 
 def conclude(team: Team, merge: Merge, path: Path) -> Result:
@@ -18,19 +20,28 @@ def conclude(team: Team, merge: Merge, path: Path) -> Result:
         header = read_header(as_bytes(read_bytes(path), path.name), path.name)
         names, variable_count, constraint_count = [], header.variables, header.constraints
     best, nearest, finished = merge.best, merge.nearest, merge.finish(team.seconds)
-    worst = tuple(Violation(**each) for each in team.worst)
     return Result(
         status=finished.status,
         sense=team.description.get("sense"),
         objective=finished.objective,
         bound=finished.bound,
         max_violation=best.max_violation if best else None,
+        max_absolute_violation=best.max_absolute_violation if best else None,
         seconds=finished.seconds,
         variables=_named(names, best.values) if best else {},
         history=tuple(Improvement(*step) for step in merge.history),
-        nearest=NearestPoint(nearest.max_violation, _named(names, nearest.values), worst) if nearest else None,
+        nearest=_nearest_point(nearest, names, team.worst) if nearest else None,
         variable_count=variable_count,
         constraint_count=constraint_count,
+    )
+
+
+def _nearest_point(event: Nearest, names: list[str], worst: list[Message]) -> NearestPoint:
+    return NearestPoint(
+        max_violation=event.max_violation,
+        max_absolute_violation=event.max_absolute_violation,
+        variables=_named(names, event.values),
+        worst=tuple(Violation(**each) for each in worst),
     )
 
 

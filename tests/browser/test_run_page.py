@@ -5,9 +5,17 @@ from playwright.sync_api import expect
 
 from tests import web_models as models
 from tests.browser.charts import layout, points
-from tests.live_app import eventually
+from tests.live_app import eventually, manage
 
 BRANCH = "nlp-branch-and-bound"
+# No model is known to contradict a proof, so these events are stored as a worker of the run would store them.
+WITHDRAW = """
+from solvers import service
+from webapp.runs import event_store
+with event_store.locked({id!r}) as run:
+    why = service.Log(seconds=0, message="A solution is better than the bound.", level="warning")
+    event_store.record(run, [service.Withdrawal(seconds=0), why])
+"""
 
 
 @pytest.fixture
@@ -121,6 +129,48 @@ def test_without_a_solution_the_violations_are_shown_and_the_run_can_be_repeated
     expect(page.locator("#run")).not_to_have_attribute("data-id", id)
 
 
+def open_report(app, page, id, folder):
+    (folder / "report.html").write_bytes(app.get(f"/api/runs/{id}/report.html").content)
+    page.goto((folder / "report.html").as_uri())
+
+
+def test_violations_are_in_the_models_own_units_on_the_page_and_in_the_report(app, page, tmp_path):
+    id = app.ended(app.start(*models.nl_files(tmp_path, models.PRESSURE)))["id"]
+    page.goto(f"/runs/{id}/")
+    expect(page.locator("#objective-detail")).to_have_text("Nearest point violates by 200000")
+    page.get_by_role("tab", name="Solution").click()
+    expect(page.locator("#solution tbody tr")).to_have_text([re.compile("head.*violated by 200000")])
+    open_report(app, page, id, tmp_path)
+    expect(page.get_by_role("group", name="Constraints violated").locator("td").last).to_have_text("200000")
+
+
+def test_a_withdrawn_bound_leaves_the_live_page_the_reloaded_one_and_the_report(app, page, tmp_path):
+    def expect_no_bound():
+        expect(page.locator("#gap-detail")).to_contain_text("Bound withdrawn")
+        expect(page.locator("#gap")).to_have_text("\N{EN DASH}")
+        eventually(lambda: points(page, "incumbent") and not points(page, "bound") and not points(page, "gap"))
+        expect(page.locator("#legend .dashed")).to_have_count(0)
+
+    id = app.start(*models.nl_files(tmp_path, models.SPLIT), time_limit=600)
+    page.goto(f"/runs/{id}/")
+    eventually(lambda: points(page, "bound") and points(page, "incumbent"))
+    expect(page.locator("#gap")).to_contain_text("%")
+    manage(app.data_dir, "shell", "-c", WITHDRAW.format(id=id), environment=app.environment)
+    expect_no_bound()
+    page.get_by_role("tab", name="Log").click()
+    expect(page.locator("#log")).to_contain_text("better than the bound")
+
+    run = app.stop(id)
+    assert (run["status"], run["bound"], run["gap"]) == ("feasible", None, None)
+    assert app.json(f"/runs/{id}/solution.json")["bound"] is None
+    names = [name for _, name, _ in app.events(id)]
+    assert "bound" not in names[names.index("withdrawal") :]
+    page.reload()
+    expect_no_bound()
+    open_report(app, page, id, tmp_path)
+    expect_no_bound()
+
+
 def test_names_stay_text_on_pages_in_charts_and_in_the_self_contained_report(app, page, tmp_path):
     markup = "<img src=x id=injected><b>bold</b></script>"
     text = models.CRATES + f"m.x = pyo.Var([{markup!r}], bounds=(0, 1))\nm.c = pyo.Constraint(expr=sum(m.x[:]) >= 0.5)"
@@ -138,9 +188,8 @@ def test_names_stay_text_on_pages_in_charts_and_in_the_self_contained_report(app
     page.locator(".plot .point").first.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text(markup)
 
-    (tmp_path / "report.html").write_bytes(app.get(f"/api/runs/{id}/report.html").content)
     page.context.set_offline(True)
-    page.goto((tmp_path / "report.html").as_uri())
+    open_report(app, page, id, tmp_path)
     eventually(lambda: points(page, "incumbent"))
     expect(page.get_by_role("group", name="Solution")).to_contain_text(markup)
     assert page.locator("#injected").count() == 0

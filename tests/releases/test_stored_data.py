@@ -15,6 +15,13 @@ def as_far_as(answer, earlier):
     return answer
 
 
+def without_violations(solution):
+    """A download measures them anew, with the current check."""
+    if not isinstance(solution, dict):
+        return solution
+    return {key: without_violations(value) for key, value in solution.items() if key not in ("max_violation", "worst")}
+
+
 def test_there_is_stored_data_to_open():
     assert releases()
 
@@ -24,9 +31,11 @@ def test_what_a_release_stored_is_read_resumed_and_continued(release, tmp_path):
     answers = unpack(release, tmp_path)
     with serving(tmp_path, "--slots=1") as app:
         for path, earlier in answers.items():
-            assert as_far_as(app.json(path), earlier) == earlier, path
+            assert as_far_as(app.json(path), kept := without_violations(earlier)) == kept, path
         runs = {run["name"]: run["id"] for run in app.json("/runs")["items"]}
         assert "incumbent" in {name for _, name, _ in app.events(runs["solved"])}
+        assert app.json(f"/runs/{runs['solved']}/incumbents")[-1]["max_absolute_violation"] is None
+        assert app.json(f"/runs/{runs['solved']}/solution.json")["max_absolute_violation"] < 1e-5
         await_progress(app, runs["interrupted"])
         app.stop(runs["interrupted"])
         continued = app.post(f"/api/runs/{runs['solved']}/continue").raise_for_status().json()["id"]

@@ -4,6 +4,8 @@ import pyomo.environ as pyo
 import pytest
 
 import solvers
+from solvers.api import _Relay
+from solvers.search.events import Bound, Withdrawal
 from tests.solvers.model_files import autocorrelation, disc, written
 
 
@@ -30,6 +32,13 @@ def test_the_callback_can_stop_the_search_of_a_file(tmp_path):
     path = str(written(autocorrelation(), tmp_path))
     result = solvers.solve(path, time_limit=3600, progress=lambda progress: progress.objective is not None)
     assert result.status == "feasible"
+
+
+def test_the_callback_hears_that_the_bound_was_withdrawn():
+    relay = _Relay((seen := []).append)
+    relay(Bound(seconds=1, bound=8))
+    relay(Withdrawal(seconds=2))
+    assert [(progress.seconds, progress.bound) for progress in seen] == [(1, 8), (2, None)]
 
 
 def test_ctrl_c_returns_the_best_solution_and_restores_the_handler():

@@ -55,8 +55,8 @@ async def stream_events(
 ) -> StreamingHttpResponse:
     """Server-Sent Events, from the start or after `Last-Event-ID` (or `after`). Ends when the run does.
 
-    The events are `state`, `incumbent`, `nearest`, `bound`, `heuristic_started`, `heuristic_ended`, `vns`, `dive`,
-    `log` and `finished`.
+    The events are `state`, `incumbent`, `nearest`, `bound`, `withdrawal`, `heuristic_started`, `heuristic_ended`,
+    `vns`, `dive`, `log` and `finished`.
     """
     run = await database.query(lambda: lookup.run(request, id))
     events = stream.server_sent_events(run.id, after if last_event_id is None else last_event_id)

@@ -24,7 +24,8 @@ class IncumbentOut(Schema):
     seconds: float
     objective: float
     heuristic: str
-    max_violation: float
+    max_violation: float = Field(description="Relative, as the check compares it with its tolerance.")
+    max_absolute_violation: float | None = Field(description="In the model's own units. Null if it was not recorded.")
 
 
 class PointSearch(Paging):
@@ -52,7 +53,10 @@ def list_incumbents(request: HttpRequest, id: UUID) -> QuerySet[Point]:
 
 @router.get("/runs/{uuid:id}/variables", response=Page[tables.Variable])
 def list_variables(request: HttpRequest, id: UUID, search: Query[RowSearch]) -> dict[str, object]:
-    """The variables of a solution, with their bounds. An infinite or undefined number is null."""
+    """The variables of a solution, with their bounds. An infinite or undefined number is null.
+
+    `violation` is in the model's own units, and `relative_violation` is what the check compares with its tolerance.
+    """
     point = solutions.tables_of(lookup.run(request, id), search.incumbent)
     found = point.variables.select(search.filter())
     return search.cut(found, len(found), point.variable)

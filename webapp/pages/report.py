@@ -5,6 +5,7 @@ import hashlib
 import json
 import posixpath
 import re
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
@@ -36,16 +37,23 @@ def render(run: Run) -> str:
 def _tables(run: Run) -> list[dict[str, object]]:
     if run.incumbent_count:
         point = solutions.tables_of(run, run.incumbent_count)
-        title, row, found = "Solution", point.variable, point.variables.select(tables.Filter())
+        title, found = "Solution", point.variables.select(tables.Filter())
         if len(found) > ROWS:
             title, found = "Nonzero variables", point.variables.select(tables.Filter(nonzero=True))
-        return [{"title": title, "rows": [row(j) for j in found[:ROWS]], "total": len(found)}]
+        return [_table(title, point.variable, found)]
     if run.points.filter(number=Point.NEAREST).exists():
         point = solutions.tables_of(run, None)
-        found = point.constraints.select(tables.Filter(violated=True))
-        rows = [point.constraint(i) for i in found[:ROWS]]
-        return [{"title": "Constraints violated at the nearest point", "rows": rows, "total": len(found)}]
+        violated = tables.Filter(violated=True)
+        parts = (
+            ("Constraints violated at the nearest point", point.constraint, point.constraints.select(violated)),
+            ("Variables violated at the nearest point", point.variable, point.variables.select(violated)),
+        )
+        return [_table(title, row, found) | {"violated": True} for title, row, found in parts if len(found)]
     return []
+
+
+def _table(title: str, row: Callable[[int], object], found: tables.Indices) -> dict[str, object]:
+    return {"title": title, "rows": [row(i) for i in found[:ROWS]], "total": len(found)}
 
 
 @cache

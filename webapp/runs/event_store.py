@@ -31,7 +31,7 @@ def locked(run_id: UUID, **conditions: object) -> Iterator[Run | None]:
 
 
 def record(run: Run, events: Iterable[service.Event]) -> None:
-    messages = (_absorb(run, event) for event in events)
+    messages = (_absorb(run, event) for event in _with_withdrawals(run, events))
     _append(run, [message for message in messages if message is not None])
 
 
@@ -45,6 +45,27 @@ def change_state(run: Run, state: Run.State, error: str = "") -> None:
         run.ended = timezone.now()
         run.jobs.all().delete()
     _append(run, [{"event": "state", "seconds": run.seconds, "state": state.value}])
+
+
+def _with_withdrawals(run: Run, events: Iterable[service.Event]) -> Iterator[service.Event]:
+    """One worker's bound may be refuted by another's solution before either has heard of the other."""
+    for event in events:
+        yield event
+        if _is_contradicted(run):
+            why = f"The proof and the bound are withdrawn, because a solution has the objective {run.objective:.10g}."
+            yield service.Withdrawal(seconds=event.seconds, worker=event.worker)
+            yield service.Log(seconds=event.seconds, worker=event.worker, message=why, level="warning")
+
+
+def _overshoot(run: Run) -> float:
+    """By how much the best solution is better than the bound."""
+    if run.objective is None or run.bound is None or not run.model.is_better(run.objective, than=run.bound):
+        return 0.0
+    return abs(run.objective - run.bound)
+
+
+def _is_contradicted(run: Run) -> bool:
+    return _overshoot(run) > service.allowed_gap(run.objective or 0.0)
 
 
 def _absorb(run: Run, event: service.Event) -> dict[str, Any] | None:
@@ -66,6 +87,10 @@ def _absorb(run: Run, event: service.Event) -> dict[str, Any] | None:
             if not _tightens(run, event.bound):
                 return None
             run.bound = event.bound
+        case service.Withdrawal():
+            if run.withdrawn:
+                return None
+            _withdraw(run)
         case service.Finished():
             _conclude(run, event)
             return None
@@ -74,20 +99,30 @@ def _absorb(run: Run, event: service.Event) -> dict[str, Any] | None:
 
 def _conclude(run: Run, event: service.Finished) -> None:
     """One worker's proof holds for all. A checked solution outweighs a proof of infeasibility, though."""
-    if event.status in (("optimal", "unbounded") if run.incumbent_count else ("infeasible", "unbounded")):
+    proved = "optimal" if run.incumbent_count else "infeasible"
+    if event.status == "unbounded" or (event.status == proved and not run.withdrawn):
         run.status = event.status
     run.closing = run.closing or run.status in _PROVEN or event.seconds >= run.time_limit
     if event.bound is not None and _tightens(run, event.bound):
         run.bound = event.bound
     if run.status in ("infeasible", "unbounded"):
         run.bound = None
-    elif run.objective is not None and run.model.is_better(run.objective, than=run.bound) and run.bound is not None:
+    elif _overshoot(run) and not _is_contradicted(run):
         # A solution may use the feasibility tolerance to pass the bound by a hair.
         run.bound = run.objective
 
 
+def _withdraw(run: Run) -> None:
+    """For good: the run's other workers, and its later attempts, prove by the same means."""
+    run.withdrawn, run.bound = True, None
+    if run.status in ("optimal", "infeasible"):
+        run.status = "feasible" if run.incumbent_count else "no_solution"
+
+
 def _tightens(run: Run, bound: float) -> bool:
-    return math.isfinite(bound) and (run.bound is None or run.model.is_better(run.bound, than=bound))
+    return (
+        not run.withdrawn and math.isfinite(bound) and (run.bound is None or run.model.is_better(run.bound, than=bound))
+    )
 
 
 def _store_incumbent(run: Run, event: service.Incumbent) -> None:
@@ -101,6 +136,7 @@ def _store_incumbent(run: Run, event: service.Incumbent) -> None:
         objective=event.objective,
         heuristic=event.heuristic,
         max_violation=event.max_violation,
+        max_absolute_violation=event.max_absolute_violation,
         packed=Point.pack(event.values),
     )
     run.size += len(point.packed)
@@ -112,7 +148,13 @@ def _store_nearest(run: Run, event: service.Nearest) -> bool:
         return False
     replaced, _ = stored.delete()
     packed = Point.pack(event.values)
-    run.points.create(number=Point.NEAREST, seconds=event.seconds, max_violation=event.max_violation, packed=packed)
+    run.points.create(
+        number=Point.NEAREST,
+        seconds=event.seconds,
+        max_violation=event.max_violation,
+        max_absolute_violation=event.max_absolute_violation,
+        packed=packed,
+    )
     run.size += 0 if replaced else len(packed)
     return True
 

@@ -1,7 +1,7 @@
 """A run's events, thinned to what a chart can show, so that opening a run costs the same however long it was.
 
-A history is a list of ordinary events. Incumbents and states are all kept. Turns of a heuristic that lie close
-together become one `heuristic_ended` whose `calls` and `busy` seconds keep the totals exact.
+A history is a list of ordinary events. Incumbents and states are all kept, and withdrawn bounds are left out. Turns of
+a heuristic that lie close together become one `heuristic_ended` whose `calls` and `busy` seconds keep the totals exact.
 """
 
 from collections import defaultdict
@@ -40,11 +40,16 @@ def read(run: Run) -> History:
     while True:
         later = run.events.filter(number__gt=history.event_count).order_by("number")
         batch = list(later.values_list("data", flat=True)[: 10 * BACKLOG])
-        count, events = history.event_count + len(batch), history.events + batch
+        count, events = history.event_count + len(batch), _without_withdrawn_bounds(history.events + batch)
         if len(batch) < BACKLOG:
             return History(count, events)
         history = History(count, thin(events))
         _store(run, history)
+
+
+def _without_withdrawn_bounds(events: list[Message]) -> list[Message]:
+    withdrawn = any(event["event"] == "withdrawal" for event in events)
+    return [event for event in events if event["event"] != "bound"] if withdrawn else events
 
 
 def thin(events: list[Message]) -> list[Message]:
@@ -54,7 +59,7 @@ def thin(events: list[Message]) -> list[Message]:
         kept = _sliced(kept, span / slices)
         if len(kept) <= BUDGET:
             break
-    kept += [event for event in events if event["event"] in ("incumbent", "state", "finished")]
+    kept += [event for event in events if event["event"] in ("incumbent", "withdrawal", "state", "finished")]
     kept += [event for event in events if event["event"] == "log"][-LOG_LINES:]
     return sorted(kept, key=lambda event: event["seconds"]) + open_turns(events)
 

@@ -95,6 +95,7 @@ class Run(models.Model):
     status = models.CharField(max_length=12, default="no_solution")
     objective = models.FloatField(null=True)
     bound = models.FloatField(null=True)
+    withdrawn = models.BooleanField(default=False, help_text="A proof was contradicted, so no bound or proof counts.")
     seconds = models.FloatField(default=0.0, help_text="How much of the time limit has been used.")
     error = models.TextField(blank=True)
     ended = models.DateTimeField(null=True)
@@ -141,11 +142,11 @@ class Job(models.Model):
     number = models.PositiveSmallIntegerField(default=0, help_text="Selects the strategy and the seed.")
     losses = models.PositiveSmallIntegerField(default=0, help_text="How often it was lost with its worker.")
 
-    token = models.UUIDField(null=True, help_text="Of the claim, or null while it waits. Only its holder may write.")
+    token = models.UUIDField(null=True, help_text="Of the lease, or null while it waits. Only its holder may write.")
     worker = models.TextField(blank=True)
     heartbeat = models.DateTimeField(null=True)
     seconds = models.FloatField(default=0.0, help_text="Its clock at the last heartbeat.")
-    written = models.BigIntegerField(default=0, help_text="How many of the claim's events have been stored.")
+    written = models.BigIntegerField(default=0, help_text="How many of the lease's events have been stored.")
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["model"], condition=models.Q(run=None), name="one_reading"),)
@@ -187,6 +188,7 @@ class Point(models.Model):
     objective = models.FloatField(null=True)
     heuristic = models.TextField(blank=True)
     max_violation = models.FloatField()
+    max_absolute_violation = models.FloatField(null=True, help_text="In the model's own units, if it was recorded.")
     packed = models.BinaryField(help_text="Little-endian doubles, compressed with zlib.")
 
     class Meta:
@@ -207,6 +209,7 @@ class Point(models.Model):
             objective=self.objective,
             heuristic=self.heuristic,
             max_violation=self.max_violation,
+            max_absolute_violation=self.max_absolute_violation,
             values=self.values.tolist(),
         )
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ Indices = NDArray[np.intp]
 Kind = Literal["continuous", "integer", "binary"]
 
 ZERO = 1e-9
+"""A value this small counts as zero. Where the check's scale is below 1, it is that much smaller."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,9 @@ class Variable:
     lower: float | None
     upper: float | None
     active: bool
+    violated: bool
     violation: float | None
+    relative_violation: float | None
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,9 @@ class Constraint:
     upper: float | None
     slack: float | None
     active: bool
+    violated: bool
     violation: float | None
+    relative_violation: float | None
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,12 @@ class _Ranges:
     values: Floats
     lower: Floats
     upper: Floats
+    excess: Floats
+    """In the model's own units."""
     violations: Floats
+    """As the check measures them."""
+    scales: Floats
+    """What the check's tolerance is relative to."""
 
     @cached_property
     def slack(self) -> Floats:
@@ -73,51 +83,78 @@ class _Ranges:
             return np.minimum(self.values - self.lower, self.upper - self.values)
 
     @cached_property
+    def violated(self) -> Mask:
+        return ~(self.violations <= service.TOLERANCE)
+
+    @cached_property
     def active(self) -> Mask:
-        at_bound = np.abs(self.slack) <= service.TOLERANCE * np.maximum(1.0, np.abs(self.values))
-        return np.asarray(at_bound & np.isfinite(self.values))
+        """As near to a bound as the check would let it be beyond."""
+        return (self.slack <= service.TOLERANCE * self.scales) & ~self.violated
+
+    @cached_property
+    def units(self) -> Floats:
+        return np.minimum(1.0, self.scales)
 
     def select(self, wanted: Filter) -> Indices:
         """In the model's order; but violated ones come worst first."""
         chosen = _matching(self.names, wanted.q)
         if wanted.nonzero:
-            chosen &= np.abs(self.values) > ZERO
+            chosen &= np.abs(self.values) > ZERO * self.units
         if wanted.active:
             chosen &= self.active
         if not wanted.violated:
             return np.flatnonzero(chosen)
-        found = np.flatnonzero(chosen & (self.violations > service.TOLERANCE))
+        found = np.flatnonzero(chosen & self.violated)
         return found[np.argsort(-self.violations[found], kind="stable")]
 
-    def numbers(self, i: int) -> tuple[float | None, float | None, float | None]:
-        return _finite(self.values[i]), _finite(self.lower[i]), _finite(self.upper[i])
+    def entry(self, i: int) -> dict[str, Any]:
+        """The fields that a variable and a constraint have in common."""
+        return {
+            "name": self.names[i],
+            "value": _finite(self.values[i]),
+            "lower": _finite(self.lower[i]),
+            "upper": _finite(self.upper[i]),
+            "active": bool(self.active[i]),
+            "violated": bool(self.violated[i]),
+            "violation": _finite(self.excess[i]),
+            "relative_violation": _finite(self.violations[i]),
+        }
 
 
 class Tables:
     def __init__(self, problem: service.Problem, x: Floats) -> None:
         verdict = service.check(problem, x)
-        violations = np.maximum(verdict.bounds, verdict.integrality)
         self.problem = problem
-        self.variables = _Ranges(problem.variable_names, x, problem.lower, problem.upper, violations)
+        self.variables = _Ranges(
+            problem.variable_names,
+            x,
+            problem.lower,
+            problem.upper,
+            excess=np.where(verdict.bounds >= verdict.integrality, verdict.bound_excess, verdict.integrality),
+            violations=np.maximum(verdict.bounds, verdict.integrality),
+            scales=np.where(problem.integer, 1.0, verdict.bound_scales),
+        )
         self.constraints = _Ranges(
-            problem.row_names, verdict.bodies, problem.rows.lower, problem.rows.upper, verdict.rows
+            problem.row_names,
+            verdict.bodies,
+            problem.rows.lower,
+            problem.rows.upper,
+            excess=verdict.row_excess,
+            violations=verdict.rows,
+            scales=verdict.row_scales,
         )
 
     def variable(self, j: int) -> Variable:
-        all_ = self.variables
-        return Variable(
-            all_.names[j], self._kind(j), *all_.numbers(j), bool(all_.active[j]), _finite(all_.violations[j])
-        )
+        return Variable(kind=self._kind(j), **self.variables.entry(j))
 
     def constraint(self, i: int) -> Constraint:
-        all_ = self.constraints
-        return Constraint(
-            all_.names[i], *all_.numbers(i), _finite(all_.slack[i]), bool(all_.active[i]), _finite(all_.violations[i])
-        )
+        return Constraint(slack=_finite(self.constraints.slack[i]), **self.constraints.entry(i))
 
     def changed_since(self, before: Floats, q: str) -> Indices:
         """The integer variables first, as they are the decisions that a heuristic took."""
-        moved = ~np.isclose(before, self.variables.values, rtol=service.TOLERANCE, atol=service.TOLERANCE)
+        after = self.variables.values
+        size = np.where(self.problem.integer, 1.0, self.variables.units + np.abs(after))
+        moved = np.abs(after - before) > service.TOLERANCE * size
         found = np.flatnonzero(moved & _matching(self.variables.names, q))
         return found[np.argsort(~self.problem.integer[found], kind="stable")]
 

@@ -35,7 +35,7 @@ class Lease:
         self._synced_at = self._renewed_at = time.monotonic()
         self._clock: tuple[float, float] | None = None
         self._digested = job.run.event_count if job.run else 0
-        self._heard: tuple[int, float | None] = (0, None)
+        self._heard: tuple[int, float | None, bool] = (0, None, False)
 
     @property
     def lost(self) -> bool:
@@ -55,7 +55,7 @@ class Lease:
         self._pending.append(event)
         if event.seconds > 0:
             self._clock = (event.seconds, time.monotonic())
-        if isinstance(event, service.Incumbent):
+        if isinstance(event, service.Incumbent | service.Withdrawal):
             self._sync()
 
     def should_stop(self) -> bool:
@@ -64,18 +64,20 @@ class Lease:
         return self.lost or (self.run is not None and (self.run.stop_requested or self.run.closing))
 
     def inbox(self) -> list[service.Event]:
-        """The run's best solution and bound, if they are new. The supervisor ignores what is no better."""
+        """The run's best solution and its bound or withdrawal, if new. The supervisor ignores what is no better."""
         run = self.run
-        if run is None or self._heard == (run.incumbent_count, run.bound):
+        if run is None or self._heard == (run.incumbent_count, run.bound, run.withdrawn):
             return []
         news: list[service.Event] = [] if run.bound is None else [service.Bound(seconds=run.seconds, bound=run.bound)]
+        if run.withdrawn:
+            news.append(service.Withdrawal(seconds=run.seconds))
         if run.incumbent_count > self._heard[0]:
             try:
                 news += [point.as_incumbent() for point in run.points.filter(number=run.incumbent_count)]
             except database.OUTAGE:
                 database.release()
                 return []
-        self._heard = (run.incumbent_count, run.bound)
+        self._heard = (run.incumbent_count, run.bound, run.withdrawn)
         return news
 
     def release(self, end: Callable[[Job], None]) -> bool:

@@ -74,7 +74,7 @@ function gapPanel(search, look, now) {
     title: proved ? "Gap to the bound" : "Gap to the best solution found",
     traces: [{ ...line, fill: "tozeroy", fillcolor: look.band, hoverinfo: "text", text }, markers(search, look, (each) => heights.get(each.number))],
     axis: gapAxis(line.y),
-    note: proved ? "" : "No bound has been proved, so the gap is measured to the best solution found.",
+    note: proved ? "" : `${search.withdrawn ? "The bound was withdrawn" : "No bound has been proved"}, so the gap is measured to the best solution found.`,
   };
 }
 

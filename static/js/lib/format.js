@@ -11,6 +11,11 @@ export function number(value, digits = 8) {
   return String(Number(size >= 10 ** digits ? value.toFixed(0) : value.toPrecision(digits)));
 }
 
+/** An incumbent's or a nearest point's, in the model's own units. Older runs recorded only the relative one. */
+export function largestViolation({ max_absolute_violation: absolute, max_violation: relative }, digits) {
+  return absolute == null && relative ? `${number(relative, digits)} (relative)` : number(absolute ?? relative, digits);
+}
+
 export function percent(fraction) {
   if (fraction === null) return NONE;
   if (fraction > 0 && fraction < 1e-4) return "< 0.01%";

@@ -5,12 +5,11 @@ import { $, $$, emptyState, fill, h, tell } from "../lib/dom.js";
 import { NONE, number, numberCell } from "../lib/format.js";
 import { PagedTable } from "../lib/table.js";
 
-const TOLERANCE = 1e-6;
 const NOTHING = { items: [], total: 0, page: 1, pages: 1 };
 
 function note(item, whenActive) {
   if (item.violation === null) return h("td", h("span.tag.error", "undefined"));
-  if (item.violation > TOLERANCE) return h("td", h("span.tag.error", `violated by ${number(item.violation, 3)}`));
+  if (item.violated) return h("td", h("span.tag.error", `violated by ${number(item.violation, 3)}`));
   return h("td", item.active && h("span.tag", whenActive));
 }
 

@@ -5,8 +5,8 @@ import { isActive } from "../lib/format.js";
 import { paced } from "../lib/pace.js";
 import { Search } from "./search.js";
 
-const NAMES = ["state", "incumbent", "nearest", "bound", "heuristic_started", "heuristic_ended", "vns", "dive", "log", "finished"];
-const CHANGE_THE_RUN = ["state", "incumbent", "bound", "finished"];
+const NAMES = ["state", "incumbent", "nearest", "bound", "withdrawal", "heuristic_started", "heuristic_ended", "vns", "dive", "log", "finished"];
+const CHANGE_THE_RUN = ["state", "incumbent", "bound", "withdrawal", "finished"];
 /** After this many streamed events, the thinned history takes their place. */
 const STREAMED_AT_MOST = 5000;
 const RETRY = 1000;

@@ -3,7 +3,7 @@
 import { swatch } from "../charts/style.js";
 import { url } from "../lib/api.js";
 import { emptyState, h } from "../lib/dom.js";
-import { number, numberCell, seconds } from "../lib/format.js";
+import { largestViolation, numberCell, seconds } from "../lib/format.js";
 import { PagedTable, hiddenHeading } from "../lib/table.js";
 
 const PAGE_SIZE = 20;
@@ -20,7 +20,7 @@ export function incumbentsTable(root, feed, { browse, continueFrom }) {
       numberCell(each.objective),
       h("td", swatch(feed.search.finders.indexOf(each.heuristic)), each.heuristic),
       h("td.number", seconds(each.seconds)),
-      h("td.number", number(each.max_violation, 2)),
+      h("td.number", largestViolation(each, 2)),
       h("td.links", download(each, "sol", ".sol"), download(each, "json", "JSON"), download(each, "csv", "CSV")),
       h(
         "td.links",

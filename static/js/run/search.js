@@ -3,6 +3,8 @@
 export class Search {
   incumbents = [];
   bounds = [];
+  /** Whether a contradiction has made every bound void. */
+  withdrawn = false;
   log = [];
   nearest = null;
   /** The heuristics that found an incumbent. A heuristic's place here decides its colour. */
@@ -28,6 +30,9 @@ export class Search {
         return this.incumbents.push(event);
       case "bound":
         return this.bounds.push(event);
+      case "withdrawal":
+        this.bounds = [];
+        return (this.withdrawn = true);
       case "nearest":
         return (this.nearest = event);
       case "log":

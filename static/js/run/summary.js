@@ -2,7 +2,7 @@
 
 import { swatch } from "../charts/style.js";
 import { $, fill, h } from "../lib/dom.js";
-import { NONE, STATUS, isActive, number, percent, plural, seconds, stateBadge } from "../lib/format.js";
+import { NONE, STATUS, isActive, largestViolation, number, percent, plural, seconds, stateBadge } from "../lib/format.js";
 
 const MEANING = {
   optimal: "Proved: no better solution exists",
@@ -21,7 +21,7 @@ function tile(id, value, detail, exact = "") {
 function objectiveDetail(search) {
   const best = search.incumbents.at(-1);
   if (best) return [swatch(search.finders.indexOf(best.heuristic)), `${best.heuristic} at ${seconds(best.seconds)}`];
-  return search.nearest ? `Nearest point violates by ${number(search.nearest.max_violation, 3)}` : "No solution";
+  return search.nearest ? `Nearest point violates by ${largestViolation(search.nearest, 3)}` : "No solution";
 }
 
 function result(run) {
@@ -35,7 +35,8 @@ export function showSummary(run, search, now) {
   const objective = search.incumbents.at(-1)?.objective ?? run.objective;
   fill($("#state"), stateBadge(run));
   tile("objective", number(objective), objectiveDetail(search), objective);
-  tile("gap", percent(run.gap), run.bound === null ? "No bound proved" : `Bound ${number(run.bound)}`, run.bound);
+  if (search.withdrawn) tile("gap", NONE, "Bound withdrawn: see the log");
+  else tile("gap", percent(run.gap), run.bound === null ? "No bound proved" : `Bound ${number(run.bound)}`, run.bound);
   tile("status", ...result(run));
   tile("time", run.state === "queued" && !now ? NONE : seconds(now), `of ${number(run.time_limit)} s`);
   $("#progress").value = now / run.time_limit;

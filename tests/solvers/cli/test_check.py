@@ -16,3 +16,10 @@ def test_check_exits_0_1_or_2_and_says_why(incumbent, tmp_path, values, code, wo
     ran = incumbent("check", written(disc(), tmp_path), "point.json")
     assert ran.exit_code == code
     assert [each for each in words if each not in ran.output] == []
+
+
+def test_violations_are_in_the_models_own_units(incumbent, tmp_path):
+    (tmp_path / "point.json").write_text('{"x": 3, "y": 7}')
+    lines = [line.split() for line in incumbent("check", written(disc(), tmp_path), "point.json").output.splitlines()]
+    assert ["Largest", "violation", "45"] in lines
+    assert ["constraint", "inside", "45"] in lines

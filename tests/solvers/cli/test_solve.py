@@ -111,3 +111,13 @@ def test_the_results_are_written_even_if_nobody_reads_the_output(tmp_path):
 def test_a_setting_that_the_pipeline_never_reads_is_warned_of(incumbent, tmp_path):
     ran = incumbent("solve", written(contradiction(), tmp_path), "--set", "recipe.kmax=30")
     assert ran.stderr == "Warning: The setting recipe.kmax has no effect: the pipeline auto does not run recipe.\n"
+
+
+def test_the_summary_and_the_files_give_violations_in_the_models_own_units(incumbent, tmp_path):
+    ran = incumbent("solve", written(contradiction(), tmp_path), "--out", "out")
+    nearest = json.loads((tmp_path / "out/solution.json").read_text())["nearest"]
+    shortfall = 15 - sum(nearest["variables"].values())
+    [far_out] = [each for each in nearest["worst"] if each["name"] == "far_out"]
+    assert (far_out["violation"], far_out["relative_violation"]) == pytest.approx((shortfall, nearest["max_violation"]))
+    assert nearest["max_absolute_violation"] == pytest.approx(shortfall)
+    assert ["constraint", "far_out", f"{shortfall:.3g}"] in [line.split() for line in ran.output.splitlines()]

@@ -85,16 +85,31 @@ def test_without_a_solution_the_worst_constraints_of_the_nearest_point_are_named
     result = Result.of(problem, None, status="no_solution", nearest=[9, -0.75, 0])
     assert result.variables == {}
     assert result.nearest.worst == (
-        Violation("constraint", "growth", None),
-        Violation("bound", NAMES[0], 2.0),
-        Violation("constraint", "cap", 4.25 / 4),
-        Violation("integrality", NAMES[1], 0.25),
+        Violation("constraint", "growth", None, None),
+        Violation("bound", NAMES[0], 6, 2),
+        Violation("constraint", "cap", 4.25, 4.25 / 4),
+        Violation("integrality", NAMES[1], 0.25, 0.25),
     )
     assert Result.from_json(result.to_json()) == result
     result.write(tmp_path)
     for suffix in ("json", "sol", "csv"):
         with pytest.raises(InputError, match="holds no solution"):
             read_solution(tmp_path / f"solution.{suffix}", problem)
+
+
+def test_the_largest_violation_is_given_both_relative_and_in_the_models_units(problem):
+    solution = json.loads(Result.of(problem, [3 + 1.5e-6, 1, 0], status="feasible").to_json())
+    assert (solution["max_violation"], solution["max_absolute_violation"]) == pytest.approx((0.5e-6, 1.5e-6))
+    nearest = json.loads(Result.of(problem, None, status="no_solution", nearest=[9, 1, 0]).to_json())["nearest"]
+    assert (nearest["max_violation"], nearest["max_absolute_violation"]) == (2, 6)
+
+
+def test_a_file_that_has_only_relative_violations_is_read(problem):
+    data = json.loads(Result.of(problem, None, status="no_solution", nearest=[9, 1, 0]).to_json())
+    del data["max_absolute_violation"], data["nearest"]["max_absolute_violation"]
+    data["nearest"]["worst"] = [{"kind": "bound", "name": "x", "violation": 2}]
+    nearest = Result.from_json(json.dumps(data)).nearest
+    assert (nearest.max_absolute_violation, nearest.worst[0].relative_violation) == (None, 2)
 
 
 def test_a_sol_file_may_have_duals_and_a_tolerance(problem, tmp_path):

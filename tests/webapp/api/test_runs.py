@@ -70,6 +70,21 @@ def test_variables_and_constraints_are_filtered_and_paged(app, solved):
     assert (shelf["value"], shelf["lower"], shelf["upper"], shelf["slack"]) == (12, None, 50, 38)
 
 
+def test_an_incumbents_violation_is_given_in_the_models_own_units_everywhere(app, crates):
+    start = b'{"crates": 3, "side": 1.9999999, "spare": 0}'
+    app.wait(id := app.start(*crates, start=("near.json", start)), lambda run: run["incumbent_count"])
+    app.stop(id)
+    [volume] = app.json(f"/runs/{id}/constraints", incumbent=1, q="volume")["items"]
+    assert (volume["violation"], volume["relative_violation"]) == pytest.approx((1.2e-6, 1e-7), rel=1e-3)
+    assert (volume["violated"], volume["active"]) == (False, True)
+    for point in (
+        app.json(f"/runs/{id}/incumbents")[0],
+        app.json(f"/runs/{id}/solution.json", incumbent=1),
+        next(data for _, name, data in app.events(id) if name == "incumbent"),
+    ):
+        assert (point["max_absolute_violation"], point["max_violation"]) == pytest.approx((1.2e-6, 1e-7), rel=1e-3)
+
+
 def test_changes_list_the_integers_first(app, solved):
     changes = app.json(f"/runs/{solved['id']}/changes", since=1)["items"]
     assert [(each["name"], each["before"], round(each["after"])) for each in changes[:2]] == [

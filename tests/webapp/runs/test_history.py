@@ -68,3 +68,16 @@ def test_a_long_history_is_digested_once_and_later_events_are_added_to_it():
     assert Digest.objects.get(run=run).event_count == first.event_count == run.event_count - 1
     assert second.events[:-1] == first.events
     assert (second.event_count, second.events[-1]["message"]) == (run.event_count, "later")
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("turns_after", [0, 2000])
+def test_withdrawn_bounds_leave_the_history_even_once_they_are_digested(turns_after):
+    run = Run.objects.create(model=StoredModel.objects.create(sense="min"), time_limit=60)
+    with event_store.locked(run.id) as run:
+        event_store.record(run, [service.Bound(seconds=0, bound=-1e6), *busy_search(2000)])
+    assert len(history.read(run).named("bound")) == 1
+    with event_store.locked(run.id) as run:
+        event_store.record(run, [service.Withdrawal(seconds=21), *busy_search(turns_after)])
+    after = history.read(run)
+    assert (after.named("bound"), len(after.named("withdrawal"))) == ([], 1)

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from solvers import service
 from tests.webapp.factories import queued_run
+from webapp.api.schemas import RunOut
 from webapp.runs import history, lifecycle
 from webapp.runs.models import Job
 from webapp.worker import fair_share, jobs, recovery
@@ -154,3 +155,59 @@ def test_a_solution_outweighs_another_workers_proof_of_infeasibility():
     second.release(jobs.complete)
     run.refresh_from_db()
     assert (run.status, run.objective) == ("feasible", 6)
+
+
+def test_a_withdrawal_outlasts_a_requeue():
+    run = queued_run()
+    lease = claim()
+    for event in (service.Bound(seconds=1, bound=4), incumbent(5), service.Withdrawal(seconds=1)):
+        lease.observe(event)
+    let_leases_expire()
+    run.refresh_from_db()
+    assert (run.state, run.bound, RunOut.resolve_gap(run)) == ("queued", None, None)
+
+    lease = claim()
+    assert [event.name for event in lease.inbox()] == ["withdrawal", "incumbent"]
+    for event in (service.Bound(seconds=2, bound=4.5), service.Withdrawal(seconds=2), finished("optimal", 5, 5)):
+        lease.observe(event)
+    lease.release(jobs.complete)
+    run.refresh_from_db()
+    assert (run.state, run.status, run.objective, run.bound) == ("finished", "feasible", 5, None)
+    stream = [event.data for event in run.events.order_by("number")]
+    assert [each["event"] for each in stream if "bound" in each or each["event"] == "withdrawal"] == [
+        "bound",
+        "withdrawal",
+        "finished",
+    ]
+    assert (stream[-2]["status"], stream[-2]["bound"]) == ("feasible", None)
+
+
+@pytest.mark.parametrize(
+    ("proof", "status"),
+    [([incumbent(5), finished("optimal", 5, 5)], "feasible"), ([finished("infeasible")], "no_solution")],
+)
+@pytest.mark.parametrize("proof_first", [True, False])
+def test_one_workers_withdrawal_voids_anothers_proof(proof, status, proof_first):
+    run = queued_run(workers=2)
+    turns = [(claim(), proof), (claim(), [service.Withdrawal(seconds=1)])]
+    for lease, events in turns if proof_first else reversed(turns):
+        for event in events:
+            lease.observe(event)
+        lease.release(jobs.complete)
+    run.refresh_from_db()
+    assert (run.state, run.status, run.bound) == ("finished", status, None)
+
+
+@pytest.mark.parametrize(("objective", "status", "bound"), [(3, "feasible", None), (5 - 1e-7, "optimal", 5 - 1e-7)])
+@pytest.mark.parametrize("proof_first", [True, False])
+def test_a_solution_well_beyond_another_workers_bound_withdraws_it(objective, status, bound, proof_first):
+    run = queued_run(workers=2)
+    proof, solution = [incumbent(5), finished("optimal", 5, 5)], [incumbent(objective), finished("feasible", objective)]
+    turns = [(claim(), proof), (claim(), solution)]
+    for lease, events in turns if proof_first else reversed(turns):
+        for event in events:
+            lease.observe(event)
+        lease.release(jobs.complete)
+    run.refresh_from_db()
+    assert (run.status, run.objective, run.bound) == (status, objective, bound)
+    assert len(history.read(run).named("log")) == len(history.read(run).named("withdrawal")) == (bound is None)
