@@ -27,12 +27,15 @@ from solvers.search.clock import Clock
 from solvers.search.events import Event, Incumbent
 from solvers.search.spatial_tree import SpatialTree
 
+Variants = dict[str, dict[str, str | bool]]
+"""The settings of each dive that is compared with the blind one."""
+
 CLOSED = 0.6
 OPTIMAL = 1e-4
 REACH = 100.0
 """A random start lies within this distance of the bound that is nearest to 0."""
-CONTINUOUS: dict[str, dict[str, str | bool]] = {"guided": {}}
-MIXED = CONTINUOUS | {"guided on integers too": {"guided-dive.guide_integers": True}}
+CONTINUOUS: Variants = {"guided": {}}
+MIXED: Variants = CONTINUOUS | {"guided on integers too": {"guided-dive.guide_integers": True}}
 
 
 @dataclass
@@ -70,7 +73,7 @@ class Race:
 def random_start(problem: Problem, seed: int) -> Floats:
     anchor = np.clip(0.0, problem.lower, problem.upper)
     low, high = np.maximum(problem.lower, anchor - REACH), np.minimum(problem.upper, anchor + REACH)
-    return np.random.default_rng(seed).uniform(low, high)
+    return np.asarray(np.random.default_rng(seed).uniform(low, high))
 
 
 def race(instance: Instance, seed: int, seconds: float, settings: dict[str, str | bool]) -> Race:
@@ -96,7 +99,7 @@ def change(guided: Race, blind: Race) -> float | None:
     return (ours - theirs) / max(ours, theirs) if decided and same_start else None
 
 
-def measure(instances: list[Instance], variants: dict[str, dict[str, str | bool]], seeds: int, seconds: float) -> None:
+def measure(instances: list[Instance], variants: Variants, seeds: int, seconds: float) -> None:
     changes: dict[str, dict[str, list[float]]] = {name: {} for name in variants}
     starts: Counter[str] = Counter()
     for instance in instances:

@@ -63,7 +63,7 @@ def minimum_cover(
     ends = np.array([edges.row, edges.col], dtype=np.int64)[:, free[edges.row] & free[edges.col]]
     is_loop = ends[0] == ends[1]
     forced, ends = np.isin(np.arange(problem.n), ends[0, is_loop]), ends[:, ~is_loop]
-    greedy = forced | _greedy_cover(ends, weights, sum(unlike, np.zeros(problem.n)))
+    greedy = forced | _greedy_cover(ends, weights, np.sum([np.zeros(problem.n), *unlike], axis=0))
     if not 0 < ends.shape[1] <= _MOST_EDGES:
         return Cover(greedy, is_minimum=not ends.size)
     others = [Rows.one(np.flatnonzero(old), np.ones(old.sum()), upper=old.sum() - 1.0) for old in unlike]

@@ -130,7 +130,7 @@ class Rounding:
             self._outer.support(target)
         self._target, loosenings = target, 0
         while not budget.exhausted and (program := self._program()):
-            weights = measured * (range_weights(program, target) if self._scaled else 1.0)
+            weights = np.where(measured, range_weights(program, target) if self._scaled else 1.0, 0.0)
             status, points = self._solve(distance_program(program, target, weights), budget)
             yield
             if points:

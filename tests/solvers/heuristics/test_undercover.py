@@ -90,7 +90,7 @@ def test_another_cover_or_order_gets_past_a_dead_end(remedy):
 
 @needs_shared
 def test_another_reference_point_follows_one_that_gave_nothing():
-    problem = read_problem(SHARED / "minlplib" / "nous2.nl")
+    problem = read_problem(SHARED / "minlplib" / "nous1.nl")
     assert run(problem, "undercover", undercover__fallback=False).end.status == "no_solution"
     assert run(problem, "undercover").end.status == "feasible"
 
