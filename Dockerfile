@@ -26,7 +26,7 @@ ENV PATH=/opt/incumbent/bin:$PATH \
 USER 10001
 WORKDIR /home/incumbent
 # Compiles the solver's kernels now, so that no container's first run waits for them.
-RUN python -c "from solvers.pipeline.run import warm_up; warm_up()"
+RUN python -c "from solvers.pipeline.warm_up import warm_up; warm_up()"
 VOLUME /data
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=15s --start-period=60s \

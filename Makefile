@@ -33,5 +33,5 @@ $(INSTALLED): requirements.lock pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
 	$(BIN)/python -m compileall -q solvers webapp
 	@echo "Compiling the solver's kernels..."
-	@$(BIN)/python -c 'from solvers.pipeline.run import warm_up; warm_up()'
+	@$(BIN)/python -c 'from solvers.pipeline.warm_up import warm_up; warm_up()'
 	@touch $@

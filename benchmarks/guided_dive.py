@@ -15,17 +15,17 @@ from unittest.mock import patch
 import numpy as np
 from paper_tables import GUIDED_MINLPS
 
+from solvers.analysis.scores import primal_gap
 from solvers.bench.instances import Instance, read_instances
+from solvers.blocks.tree.spatial_tree import SpatialTree
 from solvers.formats.nl import read_problem
 from solvers.heuristics import guided_dive
 from solvers.model.arrays import Floats
 from solvers.model.problem import Problem
 from solvers.pipeline.options import Options
 from solvers.pipeline.run import run_pipeline, warm_up
-from solvers.pipeline.scores import primal_gap
 from solvers.search.clock import Clock
 from solvers.search.events import Event, Incumbent
-from solvers.search.spatial_tree import SpatialTree
 
 Variants = dict[str, dict[str, str | bool]]
 """The settings of each dive that is compared with the blind one."""

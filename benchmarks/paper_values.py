@@ -7,7 +7,7 @@ from pathlib import Path
 
 from paper_tables import OBJECTIVES
 
-from solvers.pipeline.scores import primal_gap
+from solvers.analysis.scores import primal_gap
 
 _TIE = 0.01
 """Values this near count as equal. One table gives values near 1 to two decimals only."""

@@ -14,7 +14,8 @@ import pyomo.environ as pyo
 from solvers.engines.casadi_engines import _Restriction
 from solvers.formats.nl import read_problem
 from solvers.pipeline.options import Options
-from solvers.pipeline.run import run_pipeline, warm_up
+from solvers.pipeline.run import run_pipeline
+from solvers.pipeline.warm_up import warm_up
 from solvers.search.clock import Clock
 
 

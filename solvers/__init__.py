@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from solvers.formats.choices import ChoiceNeeded
     from solvers.formats.results import Result
     from solvers.model.errors import InputError
-    from solvers.pipeline.launcher import SolverError
+    from solvers.processes.launcher import SolverError
 
 __all__ = ["ChoiceNeeded", "InputError", "Progress", "Result", "SolverError", "load_solution", "solve"]
 
@@ -20,7 +20,7 @@ _HOMES = {
     "InputError": "solvers.model.errors",
     "Progress": "solvers.api",
     "Result": "solvers.formats.results",
-    "SolverError": "solvers.pipeline.launcher",
+    "SolverError": "solvers.processes.launcher",
     "load_solution": "solvers.api",
     "solve": "solvers.api",
 }

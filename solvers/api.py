@@ -12,9 +12,9 @@ from solvers.formats.intake import prepare, prepare_model
 from solvers.formats.results import Result
 from solvers.formats.solutions import read_named_values
 from solvers.model.errors import InputError
-from solvers.pipeline.interrupt import stop_on
 from solvers.pipeline.options import Options
-from solvers.pipeline.supervisor import Supervisor, read_start
+from solvers.processes.interrupt import stop_on
+from solvers.processes.supervisor import Supervisor, read_start
 from solvers.search.events import Bound, Event, Incumbent, Withdrawal
 
 File = str | PathLike[str]

@@ -1,5 +1,7 @@
 """All that the web app may use of the library. Importing it loads no solver and no Pyomo."""
 
+from solvers.analysis.inspection import Inspection, Sparsity
+from solvers.analysis.scores import primal_gap, primal_integral
 from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, ScriptRefusedError, Standby, prepare
 from solvers.formats.nl import read_problem
 from solvers.formats.results import (
@@ -18,11 +20,9 @@ from solvers.model.errors import InputError
 from solvers.model.problem import Problem, Sense
 from solvers.model.tolerances import allowed_gap
 from solvers.pipeline.catalog import Catalog, HeuristicInfo, PresetInfo, catalog, command_line, validate
-from solvers.pipeline.inspection import Inspection, Sparsity
-from solvers.pipeline.launcher import SolverError
 from solvers.pipeline.options import MAX_SEED, Options
-from solvers.pipeline.scores import primal_gap, primal_integral
-from solvers.pipeline.supervisor import Supervisor
+from solvers.processes.launcher import SolverError
+from solvers.processes.supervisor import Supervisor
 from solvers.search.events import (
     Bound,
     Dive,

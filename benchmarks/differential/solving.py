@@ -10,7 +10,8 @@ from benchmarks.differential.nl_writer import file_order, nl_text
 from solvers.formats.nl import read_problem
 from solvers.pipeline.options import Options
 from solvers.pipeline.plan import plan
-from solvers.pipeline.run import run_pipeline, warm_up
+from solvers.pipeline.run import run_pipeline
+from solvers.pipeline.warm_up import warm_up
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Event, Finished, Incumbent
 

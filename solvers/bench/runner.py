@@ -4,15 +4,15 @@ import threading
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
+from solvers.analysis.scores import primal_gap
 from solvers.bench import scip
 from solvers.bench.judge import Judge, objection
 from solvers.bench.records import Record, Tally, Trial
 from solvers.model.check import TOLERANCE
 from solvers.model.errors import InputError
-from solvers.pipeline.launcher import SolverError
 from solvers.pipeline.plan import idle_settings
-from solvers.pipeline.scores import primal_gap
-from solvers.pipeline.supervisor import Supervisor
+from solvers.processes.launcher import SolverError
+from solvers.processes.supervisor import Supervisor
 from solvers.search.events import Bound, Event, Finished, HeuristicEnded, Incumbent, Log
 
 _REACHED = 1e-4

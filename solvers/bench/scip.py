@@ -9,9 +9,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from solvers.model.errors import InputError
-from solvers.pipeline.channel import Channel
-from solvers.pipeline.launcher import SolverError, solver_environment
 from solvers.pipeline.options import Options
+from solvers.processes.channel import Channel
+from solvers.processes.launcher import SolverError, solver_environment
 from solvers.search.events import Finished, Observer, event_from_json
 
 TOLERANCE = 1e-5

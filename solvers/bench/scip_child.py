@@ -6,7 +6,7 @@ from typing import Any
 
 import pyscipopt
 
-from solvers.pipeline.channel import Channel
+from solvers.processes.channel import Channel
 from solvers.search.events import Finished, Incumbent, Status
 
 _PROOFS: dict[str, Status] = {"optimal": "optimal", "infeasible": "infeasible", "unbounded": "unbounded"}

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
+from solvers.analysis.scores import primal_gap, primal_integral, shortfall
 from solvers.bench.records import Record, Trial
-from solvers.pipeline.scores import primal_gap, primal_integral, shortfall
 
 OPTIMAL_GAP = 1e-4
 _NEAR_GAP = 0.01

@@ -12,8 +12,8 @@ from solvers.cli import arguments
 from solvers.cli.progress import display
 from solvers.cli.summary import echo_result
 from solvers.model.errors import InputError
-from solvers.pipeline.interrupt import stop_on
-from solvers.pipeline.supervisor import Supervisor
+from solvers.processes.interrupt import stop_on
+from solvers.processes.supervisor import Supervisor
 
 _ENVIRONMENT = "incumbent_options"
 _PHRASE = re.compile(r"""\s*([\w.-]+)(?:\s*=\s*|\s+)("[^"]*"|'[^']*'|\S+)\s*""")

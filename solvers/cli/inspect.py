@@ -14,10 +14,10 @@ import click
 from solvers.cli import arguments
 from solvers.cli.models import prepared_model
 from solvers.cli.text import echo_table, printable
-from solvers.pipeline.supervisor import Supervisor
+from solvers.processes.supervisor import Supervisor
 
 if TYPE_CHECKING:
-    from solvers.pipeline.inspection import Inspection, Sparsity
+    from solvers.analysis.inspection import Inspection, Sparsity
 
 _PICTURE_LINES = 22
 

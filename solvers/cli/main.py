@@ -11,7 +11,7 @@ from solvers.cli.inspect import inspect
 from solvers.cli.pipelines import pipelines
 from solvers.cli.solve import solve
 from solvers.model.errors import InputError
-from solvers.pipeline.launcher import SolverError
+from solvers.processes.launcher import SolverError
 
 
 class _Refusal(click.ClickException):

@@ -17,9 +17,9 @@ from solvers.cli.models import prepared_model
 from solvers.cli.progress import display
 from solvers.cli.summary import echo_result
 from solvers.model.errors import InputError
-from solvers.pipeline.interrupt import stop_on
 from solvers.pipeline.options import Options
-from solvers.pipeline.supervisor import Supervisor, read_start
+from solvers.processes.interrupt import stop_on
+from solvers.processes.supervisor import Supervisor, read_start
 from solvers.search.events import Event, Observer
 
 

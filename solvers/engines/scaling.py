@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.model.arrays import Floats, Mask
-from solvers.relaxation.compiled import kernel
-from solvers.relaxation.intervals import unit
+from solvers.propagation.compiled import kernel
+from solvers.propagation.intervals import unit
 
 Int32s = NDArray[np.int32]
 

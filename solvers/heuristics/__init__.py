@@ -1,1 +1,1 @@
-"""One file for each heuristic. They share building blocks from `solvers.search` and never import each other."""
+"""One file for each heuristic. They are written in `solvers.blocks`, and never import each other."""

@@ -5,13 +5,13 @@ from itertools import count
 
 import numpy as np
 
-from solvers.search.annealer import Annealer
+from solvers.blocks.local_search.annealer import Annealer
+from solvers.blocks.local_search.elimination import Elimination
+from solvers.blocks.nlp.polish import polish
+from solvers.blocks.nlp.starts import random_point, starting_point
 from solvers.search.clock import Budget
-from solvers.search.decisions import Decisions
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.parameters import parameter
-from solvers.search.polish import polish
-from solvers.search.starts import random_point, starting_point
 from solvers.search.state import Search
 
 _STAGES = 40
@@ -27,10 +27,10 @@ class Params:
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
     """Cools again and again, each time more slowly, from where it stands or from the incumbent."""
-    decisions, rng = search.shared(Decisions), search.rng
-    if not search.problem.integer[decisions.variables].any():
+    elimination, rng = search.shared(Elimination), search.rng
+    if not search.problem.integer[elimination.variables].any():
         raise DoesNotApplyError("there are no integer variables to decide")
-    problem, decided = decisions.problem, decisions.variables
+    problem, decided = elimination.problem, elimination.variables
     annealer, x = Annealer(problem, search.seed()), starting_point(search)[decided]
     for cycle in count():
         while not annealer.move_to(np.where(problem.integer, np.round(x), x)):
@@ -42,7 +42,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         for warmth in np.geomspace(hottest, params.coldest, max(_STAGES, _STAGES * work // _MOST_WORK)):
             found = annealer.walk(warmth, min(work, _MOST_WORK), search.cutoff)
             if found is not None:
-                polish(search, decisions.completed(found), budget)
+                polish(search, elimination.completed(found), budget)
             # The first cooling is short, and may well have a solution before the others have prepared anything.
             if cycle or found is not None or search.incumbent:
                 yield

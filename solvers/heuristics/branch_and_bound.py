@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.subproblems.region import fractional
+from solvers.blocks.tree.spatial_tree import Partition, SpatialTree, Visit, solve_locally
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
 from solvers.search.parameters import parameter
-from solvers.search.region import fractional
-from solvers.search.root_nlp import relaxed_optimum
-from solvers.search.spatial_tree import Partition, SpatialTree, Visit, solve_locally
 from solvers.search.state import Search
 
 

@@ -8,16 +8,17 @@ import math
 from dataclasses import dataclass
 from itertools import count
 
-from solvers.disjunctive.form import disjunctive_form, switch_groups
-from solvers.disjunctive.solver import Choice, DisjunctiveSolver
+from solvers.blocks.local_search.disjunctive.form import disjunctive_form, switch_groups
+from solvers.blocks.local_search.disjunctive.solver import Choice, DisjunctiveSolver
+from solvers.blocks.milp.root_cuts import tighten_root
+from solvers.blocks.neighbourhoods.adaptive_share import AdaptiveShare
+from solvers.blocks.nlp.polish import polish_and_cut, survives_cuts
+from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.subproblems.region import everywhere, root_box
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.outer import Convexification
 from solvers.search.parameters import parameter
-from solvers.search.polish import polish_and_cut, survives_cuts
-from solvers.search.region import everywhere, root_box
-from solvers.search.root_cuts import tighten_root
 from solvers.search.state import Search
 
 _MOST_DISJUNCTIONS = 2000
@@ -58,10 +59,10 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     if groups is None or len(groups) > _MOST_DISJUNCTIONS:
         raise DoesNotApplyError("the integer variables do not fall into a moderate number of small groups")
     yield from tighten_root(search, budget)
-    solver, thermostat, share = _solver(search), _Thermostat(params.uphill), 0.4
+    solver, thermostat, share = _solver(search), _Thermostat(params.uphill), AdaptiveShare(0.4, 0.03, 0.06)
     here: Choice | None = None
     for step in count():
-        if here is None or share == 1:
+        if here is None or share.value == 1:
             nodes = min(int(params.nodes * (1 + step / 4)), _MOST_WORK // (len(solver.form.hull.rows) + 100))
             found, finished = solver.solve_whole(search.cutoff, max(nodes, params.nodes))
             if finished and not found:
@@ -70,10 +71,12 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
                 here = solver.choice_at(problem.graph.evaluate(search.incumbent.x)[solver.form.columns])
         else:
             cutoff = here.objective + thermostat.temperature(here.objective - problem.offset) * rng.exponential()
-            found, finished = solver.solve_near(here, solver.stars(share * rng.uniform(0.8, 1.2)), cutoff, params.nodes)
+            found, finished = solver.solve_near(
+                here, solver.stars(share.value * rng.uniform(0.8, 1.2)), cutoff, params.nodes
+            )
             thermostat.record(found.objective - here.objective if found else 0.0)
         if here:
-            share = min(1.0, share * 1.03) if finished else share / 1.06
+            share.adapt(finished=finished)
         here = found or here
         if found and found.objective < search.cutoff and _misled(search, solver.point(found), budget):
             z, solver = solver.point(found), _solver(search)

@@ -9,17 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.blocks.milp.no_goods import NoGoods
+from solvers.blocks.milp.rounding import Rounding, RoundingParams, integers_to_round
+from solvers.blocks.nlp.local_solve import LocalPoint, complete, solve_nlp
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.nlp.starts import random_point
+from solvers.blocks.subproblems.region import everywhere, fractional
 from solvers.engines.nlp import Objective
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import LocalPoint, complete, solve_nlp
-from solvers.search.no_goods import NoGoods
 from solvers.search.parameters import parameter
-from solvers.search.region import everywhere, fractional
-from solvers.search.root_nlp import relaxed_optimum
-from solvers.search.rounding import Rounding, RoundingParams, integers_to_round
-from solvers.search.starts import random_point
 from solvers.search.state import Search
 
 _MET = 0.05

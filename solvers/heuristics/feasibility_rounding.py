@@ -5,15 +5,15 @@ Nannicini and Belotti: Rounding-based heuristics for nonconvex MINLPs, section 5
 
 from dataclasses import dataclass
 
+from solvers.blocks.milp.no_goods import NoGoods
+from solvers.blocks.milp.rounding import Rounding, RoundingParams, integers_to_round
+from solvers.blocks.nlp.local_solve import solve_nlp
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.subproblems.region import everywhere
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import complete, solve_nlp
-from solvers.search.no_goods import NoGoods
 from solvers.search.parameters import parameter
-from solvers.search.region import everywhere
-from solvers.search.root_nlp import relaxed_optimum
-from solvers.search.rounding import Rounding, RoundingParams, integers_to_round
-from solvers.search.state import Search
+from solvers.search.state import Offer, Search
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,5 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             target = solve_nlp(search, whole, target, budget.share(0.3), barrier=params.omega * j).x
         yield
         rounding = Rounding(search, whole, NoGoods(box, search.rng), params)
-        for _ in range(params.max_iter):
-            rounded = yield from rounding.nearest(target, budget)
-            if rounded is None:
-                break
-            if complete(search, rounded, budget.share(0.5)).feasible:
-                return
-            rounding.cut_off(rounded)
-            yield
+        if (yield from rounding.iterate(target, budget, params.max_iter, until=Offer.FEASIBLE)) is Offer.FEASIBLE:
+            return

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
+from solvers.blocks.nlp.diving import fix_near
+from solvers.blocks.nlp.polish import polish
+from solvers.blocks.subproblems.structure import Structure
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
-from solvers.search.diving import fix_near
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.parameters import parameter
-from solvers.search.polish import polish
 from solvers.search.state import Search
-from solvers.search.structure import Structure
-from solvers.search.vicinity import Vicinity
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         raise DoesNotApplyError("there are no integer variables")
     integers, rng = np.flatnonzero(search.problem.integer), search.rng
     while search.incumbent:
-        centre = search.shared(Vicinity).centre(search.incumbent)
+        centre = search.shared(NeighbourhoodSelector).centre(search.incumbent)
         # A solution consists of the few variables off their lower bound, so those get half of the tries.
         active = integers[centre.x[integers] > search.problem.lower[integers]]
         first = rng.choice(active if len(active) and rng.random() < 0.5 else integers)
@@ -39,7 +39,7 @@ def _neighbour(search: Search, x: Floats, first: int, *, swap: bool) -> Floats |
     """The farthest integers are fixed first, so that it is the nearest that have to give way."""
     problem, rng = search.problem, search.rng
     integers = np.flatnonzero(problem.integer)
-    order = integers[np.argsort(search.shared(Vicinity).graph_distances(np.array([first]))[integers])]
+    order = integers[np.argsort(search.shared(NeighbourhoodSelector).graph_distances(np.array([first]))[integers])]
     step = -1 if x[first] == problem.upper[first] else 1 if x[first] == problem.lower[first] else rng.choice([-1, 1])
     with search.scope() as domain:
         if not domain.cut_off(search.cutoff) or not domain.tighten(first, x[first] + step, x[first] + step):

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.blocks.nlp.local_solve import complete
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.tree.branching import Branch
+from solvers.blocks.tree.spatial_tree import Partition, SpatialTree, Visit, solve_locally
 from solvers.model.arrays import Floats, Mask
-from solvers.search.branching import Branch
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import complete
 from solvers.search.parameters import parameter
 from solvers.search.pool import Solution
-from solvers.search.root_nlp import relaxed_optimum
-from solvers.search.spatial_tree import Partition, SpatialTree, Visit, solve_locally
 from solvers.search.state import Search
 
 Range = tuple[float, float]

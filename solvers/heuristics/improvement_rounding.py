@@ -5,16 +5,16 @@ Nannicini and Belotti: Rounding-based heuristics for nonconvex MINLPs, section 6
 
 from dataclasses import dataclass
 
+from solvers.blocks.milp.no_goods import NoGoods
+from solvers.blocks.milp.rounding import ImprovementParams, Rounding, integers_to_round, while_improving
+from solvers.blocks.neighbourhoods.local_branching import integer_neighbourhood
+from solvers.blocks.nlp.local_solve import solve_nlp
+from solvers.blocks.subproblems.region import everywhere
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import complete, solve_nlp
-from solvers.search.neighbourhoods import integer_neighbourhood
-from solvers.search.no_goods import NoGoods
 from solvers.search.parameters import parameter
-from solvers.search.region import everywhere
-from solvers.search.rounding import ImprovementParams, Rounding, integers_to_round, while_improving
-from solvers.search.state import Search
+from solvers.search.state import Offer, Search
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,4 @@ def _improve(search: Search, incumbent: Floats, budget: Budget, params: Params) 
     target = solve_nlp(search, neighbourhood, incumbent, budget.share(0.3)).x
     yield
     rounding = Rounding(search, neighbourhood, NoGoods(box, search.rng), params)
-    for _ in range(params.max_iter):
-        rounded = yield from rounding.nearest(target, budget)
-        if rounded is None or complete(search, rounded, budget.share(0.5)).improved:
-            return
-        rounding.cut_off(rounded)
-        yield
+    yield from rounding.iterate(target, budget, params.max_iter, until=Offer.IMPROVED)

@@ -7,17 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.blocks.milp.no_goods import NoGoods, ReverseLocalBranching
+from solvers.blocks.milp.rounding import Rounding, RoundingParams, integers_to_round
+from solvers.blocks.nlp.interior import MaxSlack
+from solvers.blocks.nlp.starts import random_point, starting_point
+from solvers.blocks.subproblems.region import everywhere
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.interior import MaxSlack
-from solvers.search.local import complete
-from solvers.search.no_goods import NoGoods, ReverseLocalBranching
 from solvers.search.parameters import parameter
-from solvers.search.region import everywhere
-from solvers.search.rounding import Rounding, RoundingParams, integers_to_round
-from solvers.search.starts import random_point, starting_point
-from solvers.search.state import Search
+from solvers.search.state import Offer, Search
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,5 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         if any(np.allclose(target, old, rtol=1e-3, atol=1e-3) for old in targets):
             continue
         targets.append(target)
-        for _ in range(params.max_iter):
-            rounded = yield from rounding.nearest(target, budget)
-            if rounded is None or complete(search, rounded, budget.share(0.5)).feasible:
-                return
-            rounding.cut_off(rounded)
-            yield
+        if (yield from rounding.iterate(target, budget, params.max_iter, until=Offer.FEASIBLE)) is not Offer.REJECTED:
+            return

@@ -5,17 +5,17 @@ from itertools import count
 
 import numpy as np
 
+from solvers.blocks.milp.elastic import TabuList, elastic, trust_region
+from solvers.blocks.nlp.polish import polish
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.nlp.tangent import tangent_program
+from solvers.blocks.subproblems.region import everywhere
+from solvers.blocks.subproblems.structure import Structure
 from solvers.engines.highs import MilpLimits, solve_milp
 from solvers.search.clock import Budget
-from solvers.search.elastic import TabuList, elastic, trust_region
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.parameters import parameter
-from solvers.search.polish import polish
-from solvers.search.region import everywhere
-from solvers.search.root_nlp import relaxed_optimum
 from solvers.search.state import Search
-from solvers.search.structure import Structure
-from solvers.search.tangent import tangent_program
 
 
 @dataclass(frozen=True)

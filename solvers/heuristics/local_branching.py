@@ -5,16 +5,16 @@ Nannicini, Belotti and Liberti: A local branching heuristic for MINLPs.
 
 from dataclasses import dataclass
 
+from solvers.blocks.milp.no_goods import IntegerBox, ReverseLocalBranching
+from solvers.blocks.milp.rounding import ImprovementParams, Rounding, while_improving
+from solvers.blocks.neighbourhoods.local_branching import binary_neighbourhood
+from solvers.blocks.nlp.local_solve import solve_nlp
+from solvers.blocks.subproblems.region import everywhere
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.local import complete, solve_nlp
-from solvers.search.neighbourhoods import binary_neighbourhood
-from solvers.search.no_goods import IntegerBox, ReverseLocalBranching
 from solvers.search.parameters import parameter
-from solvers.search.region import everywhere
-from solvers.search.rounding import ImprovementParams, Rounding, while_improving
-from solvers.search.state import Search
+from solvers.search.state import Offer, Search
 
 
 @dataclass(frozen=True)
@@ -38,9 +38,4 @@ def _improve(search: Search, box: IntegerBox, incumbent: Floats, budget: Budget,
     yield
     rounding = Rounding(search, neighbourhood, ReverseLocalBranching(box), params)
     rounding.cut_off(search.problem.graph.evaluate(incumbent))
-    for _ in range(params.max_iter):
-        rounded = yield from rounding.nearest(target, budget)
-        if rounded is None or complete(search, rounded, budget.share(0.5)).improved:
-            return
-        rounding.cut_off(rounded)
-        yield
+    yield from rounding.iterate(target, budget, params.max_iter, until=Offer.IMPROVED)

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
+from solvers.blocks.nlp.local_solve import completion
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.nlp.starts import random_point
+from solvers.blocks.subproblems.structure import Structure
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.local import completion
 from solvers.search.parameters import parameter
-from solvers.search.root_nlp import relaxed_optimum
-from solvers.search.starts import random_point
 from solvers.search.state import Search
-from solvers.search.structure import Structure
-from solvers.search.vicinity import Vicinity
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,9 @@ def _hop(search: Search, x: Floats, far: Floats) -> Floats:
     """Move some variables, scattered or connected, a part of the way to a random point."""
     rng, n = search.rng, len(x)
     distances = (
-        rng.random(n) if rng.random() < 0.5 else search.shared(Vicinity).graph_distances(rng.integers(n, size=1))
+        rng.random(n)
+        if rng.random() < 0.5
+        else search.shared(NeighbourhoodSelector).graph_distances(rng.integers(n, size=1))
     )
     moved = distances <= np.quantile(distances, 10 ** rng.uniform(-1.3, 0))
     return np.asarray(x + moved * rng.choice([0.1, 0.4, 1.0]) * (far - x))

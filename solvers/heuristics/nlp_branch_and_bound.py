@@ -6,14 +6,14 @@ A local solver's values bound nothing on a nonconvex problem, so an exhausted tr
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from solvers.blocks.nlp.local_solve import LocalPoint, solve_nlp
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.nlp.starts import random_point
+from solvers.blocks.subproblems.region import everywhere
+from solvers.blocks.tree.nlp_tree import TreeRules, branch_and_bound
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import LocalPoint, solve_nlp
-from solvers.search.nlp_tree import TreeRules, branch_and_bound
 from solvers.search.parameters import parameter
-from solvers.search.region import everywhere
-from solvers.search.root_nlp import relaxed_optimum
-from solvers.search.starts import random_point
 from solvers.search.state import Search
 
 

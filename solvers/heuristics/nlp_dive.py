@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from itertools import count
 
+from solvers.blocks.nlp.diving import dive, nearest, randomly, round_all, topmost, upwards
+from solvers.blocks.nlp.local_solve import solve_nlp
+from solvers.blocks.nlp.polish import polish
+from solvers.blocks.nlp.root_nlp import is_still_solving, relaxed_optimum
+from solvers.blocks.nlp.starts import random_point
+from solvers.blocks.subproblems.region import everywhere
+from solvers.blocks.subproblems.structure import Structure
 from solvers.search.clock import Budget
-from solvers.search.diving import dive, nearest, randomly, round_all, topmost, upwards
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.local import solve_nlp
 from solvers.search.parameters import parameter
-from solvers.search.polish import polish
-from solvers.search.region import everywhere
-from solvers.search.root_nlp import is_still_solving, relaxed_optimum
-from solvers.search.starts import random_point
 from solvers.search.state import Search
-from solvers.search.structure import Structure
 
 
 @dataclass(frozen=True)

@@ -7,20 +7,20 @@ import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
+from solvers.blocks.milp.elastic import TabuList
+from solvers.blocks.milp.expansion import expanded
+from solvers.blocks.milp.root_cuts import tighten_root
+from solvers.blocks.neighbourhoods.lns import quick_milp
+from solvers.blocks.nlp.polish import polish_and_cut
+from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.subproblems.region import everywhere
+from solvers.blocks.subproblems.structure import Structure
 from solvers.engines.highs import LinearProgram, LinearResult, MilpLimits
 from solvers.engines.pausable_milp import PausableMilp
 from solvers.search.clock import Budget
-from solvers.search.elastic import TabuList
-from solvers.search.expansion import expanded
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.lns import quick_milp
-from solvers.search.outer import Convexification
 from solvers.search.parameters import parameter
-from solvers.search.polish import polish_and_cut
-from solvers.search.region import everywhere
-from solvers.search.root_cuts import tighten_root
 from solvers.search.state import Search
-from solvers.search.structure import Structure
 
 _PAUSE = 0.05
 _HOPE = 1000

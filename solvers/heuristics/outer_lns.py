@@ -2,17 +2,17 @@
 
 from itertools import islice
 
+from solvers.blocks.milp.elastic import TabuList
+from solvers.blocks.milp.expansion import expanded
+from solvers.blocks.neighbourhoods.lns import Finishing, Params, large_neighbourhood_search, quick_milp
+from solvers.blocks.nlp.polish import polish_and_cut
+from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.subproblems.region import Region
+from solvers.blocks.subproblems.structure import Structure
 from solvers.search.clock import Budget
-from solvers.search.elastic import TabuList
-from solvers.search.expansion import expanded
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.lns import Finishing, Params, large_neighbourhood_search, quick_milp
-from solvers.search.outer import Convexification
-from solvers.search.polish import polish_and_cut
 from solvers.search.pool import Solution
-from solvers.search.region import Region
 from solvers.search.state import Search
-from solvers.search.structure import Structure
 
 __all__ = ["Params", "run"]
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.blocks.neighbourhoods.shells import Shells, midpoint
+from solvers.blocks.nlp.local_solve import LocalPoint, solve_nlp
+from solvers.blocks.subproblems.region import Region, everywhere, fractional, root_box
+from solvers.blocks.tree.nlp_tree import TreeRules, branch_and_bound
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.local import LocalPoint, solve_nlp
-from solvers.search.nlp_tree import TreeRules, branch_and_bound
 from solvers.search.parameters import parameter
-from solvers.search.region import Region, everywhere, fractional, root_box
-from solvers.search.shells import Shells, midpoint
 from solvers.search.state import Search
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from solvers.blocks.tree.node_lp import NodeLp
 from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
-from solvers.search.node_lp import NodeLp
 from solvers.search.parameters import parameter
 from solvers.search.state import Search
 

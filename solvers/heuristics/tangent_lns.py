@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from solvers.blocks.milp.elastic import TabuList, elastic, trust_region
+from solvers.blocks.neighbourhoods.lns import Finishing, Params, large_neighbourhood_search, quick_milp
+from solvers.blocks.nlp.polish import polish
+from solvers.blocks.nlp.tangent import tangent_program
+from solvers.blocks.subproblems.region import Region, local_branching_row
+from solvers.blocks.subproblems.structure import Structure
 from solvers.search.clock import Budget
-from solvers.search.elastic import TabuList, elastic, trust_region
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.lns import Finishing, Params, large_neighbourhood_search, quick_milp
-from solvers.search.polish import polish
 from solvers.search.pool import Solution
-from solvers.search.region import Region, local_branching_row
 from solvers.search.state import Search
-from solvers.search.structure import Structure
-from solvers.search.tangent import tangent_program
 
 __all__ = ["Params", "run"]
 

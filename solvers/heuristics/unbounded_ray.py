@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solvers.blocks.covers.cover import minimum_cover
+from solvers.blocks.milp.rays import falls_along_axis, has_ray
+from solvers.blocks.nlp.tangent import STEEPEST, tangent_program
+from solvers.blocks.subproblems.region import everywhere, root_box
+from solvers.blocks.subproblems.structure import Structure
 from solvers.engines.highs import MilpLimits, solve_milp
 from solvers.model.arrays import Floats, Mask
 from solvers.model.check import check
 from solvers.search.clock import Budget
-from solvers.search.cover import minimum_cover
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.parameters import parameter
-from solvers.search.rays import falls_along_axis, has_ray
-from solvers.search.region import everywhere, root_box
 from solvers.search.state import Search
-from solvers.search.structure import Structure
-from solvers.search.tangent import STEEPEST, tangent_program
 
 _TRIES = 5
 _EXACT = 1e-12

@@ -9,17 +9,18 @@ from itertools import islice
 
 import numpy as np
 
+from solvers.blocks.covers.conflicts import Conflicts
+from solvers.blocks.covers.cover import minimum_cover
+from solvers.blocks.covers.fixing import FixAndPropagate
+from solvers.blocks.covers.reference_point import REFERENCES, dive_points, reference_point
+from solvers.blocks.covers.sub_mip import solve_sub_mip
+from solvers.blocks.covers.weights import WEIGHTS, cover_weights
+from solvers.blocks.nlp.local_solve import complete
 from solvers.model.arrays import Floats, Mask
 from solvers.search.clock import Budget
-from solvers.search.conflicts import Conflicts
-from solvers.search.cover import minimum_cover
-from solvers.search.fixing import FixAndPropagate
 from solvers.search.heuristic import DoesNotApplyError, Steps
-from solvers.search.local import complete
 from solvers.search.parameters import parameter
-from solvers.search.reference import REFERENCES, WEIGHTS, cover_weights, dive_points, reference_point
 from solvers.search.state import Search
-from solvers.search.sub_mip import solve_sub_mip
 
 _COVER_SECONDS = 0.5
 

@@ -49,12 +49,17 @@ class Rows:
     def __getitem__(self, selection: Mask | Indices) -> "Rows":
         return Rows(self.matrix[selection], self.lower[selection], self.upper[selection])
 
+    def entry_locks(self) -> tuple[Mask, Mask]:
+        """For each stored entry: whether its column's rising can violate its row, and whether its falling can."""
+        row = entry_rows(self.matrix)
+        capped, floored = self.upper[row] < np.inf, self.lower[row] > -np.inf
+        rising, falling = np.where(self.matrix.data > 0, [capped, floored], [floored, capped])
+        return rising, falling
+
     def locks(self) -> tuple[Mask, Mask]:
         """The columns whose rising can violate a row, and those whose falling can."""
-        entries, width = self.matrix.tocoo(), self.matrix.shape[1]
-        capped, floored = self.upper[entries.row] < np.inf, self.lower[entries.row] > -np.inf
-        rising, falling = np.where(entries.data > 0, [capped, floored], [floored, capped])
-        return np.bincount(entries.col, rising, width) > 0, np.bincount(entries.col, falling, width) > 0
+        rising, falling = (np.bincount(self.matrix.indices, each, self.matrix.shape[1]) for each in self.entry_locks())
+        return rising > 0, falling > 0
 
     def widened(self, width: int) -> "Rows":
         if width == self.matrix.shape[1]:

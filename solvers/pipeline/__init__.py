@@ -1,1 +1,1 @@
-"""Which heuristics run when, and the processes that they run in."""
+"""What runs when: plans, the registry of heuristics, the scheduler and `auto`."""

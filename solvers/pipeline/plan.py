@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from solvers.blocks.nlp.engine_choice import FASTEST
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
 from solvers.pipeline.priors import INGREDIENTS
 from solvers.pipeline.registry import AUTO, HEURISTICS, PRESETS, ROOT_BOUND, SETTINGS, STARTERS
-from solvers.search.engine_choice import FASTEST
 from solvers.search.parameters import Value, configure
 
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.subproblems.structure import Structure
 from solvers.pipeline.plan import Plan
 from solvers.pipeline.priors import ON_THE_CONVEXIFICATION, Prior, priors
 from solvers.pipeline.registry import HEURISTICS
-from solvers.pipeline.turns import Runner
-from solvers.search.outer import Convexification
+from solvers.pipeline.turns import Stepper
 from solvers.search.state import Search
-from solvers.search.structure import Structure
 
 _BOOST = 5.0
 """The method that gains most for each second gets up to this many times its prior on top."""
@@ -22,7 +22,7 @@ _SLOW = 0.3
 
 @dataclass
 class _Arm:
-    runner: Runner
+    stepper: Stepper
     prior: Prior
     due: float | None = None
     """The arm with the least is next. A turn adds its seconds divided by the arm's weight."""
@@ -37,20 +37,20 @@ class _Arm:
     def weight(self, search: Search) -> float:
         weight = self.prior.improving if search.incumbent else self.prior.seeking
         if search.incumbent and self.prior.seeking >= 1:
-            weight += _HOPE * math.exp(-self.runner.seconds / (0.7 * search.shared(Structure).step_seconds))
-        is_slow = self.runner.name in ON_THE_CONVEXIFICATION and search.shared(Convexification).is_slow
+            weight += _HOPE * math.exp(-self.stepper.seconds / (0.7 * search.shared(Structure).step_seconds))
+        is_slow = self.stepper.name in ON_THE_CONVEXIFICATION and search.shared(Convexification).is_slow
         return weight * (_SLOW if is_slow else 1.0)
 
 
 def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, listen: Callable[[], None]) -> None:
     end, now = search.clock.elapsed + seconds, 0.0
     arms = [
-        _Arm(Runner(search, HEURISTICS[name], plan.params[name], seconds), prior)
+        _Arm(Stepper(search, HEURISTICS[name], plan.params[name], seconds), prior)
         for name, prior in priors(search, worker, plan.workers).items()
         if plan.uses(name)
     ]
     while search.clock.elapsed < end:
-        ready = [arm for arm in arms if not arm.runner.finished and arm.weight(search)]
+        ready = [arm for arm in arms if not arm.stepper.finished and arm.weight(search)]
         if not ready:
             break
         for place, arm in enumerate(ready):
@@ -70,7 +70,7 @@ def _play(search: Search, arm: _Arm, arms: list[_Arm]) -> float:
     before, clock, weight = search.objective, search.clock, arm.weight(search)
     step = search.shared(Structure).step_seconds
     end, search.longest_solve = clock.elapsed + min(1.0, weight) * 0.15 * step, 2 * step
-    seconds = arm.runner.take_turn(lambda: clock.elapsed < end)
+    seconds = arm.stepper.take_turn(lambda: clock.elapsed < end)
     fade = math.exp(-seconds / (1.0 + 0.25 * clock.elapsed))
     for each in arms:
         each.gain, each.seconds = fade * each.gain, fade * each.seconds

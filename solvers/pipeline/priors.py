@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.search.decisions import Decisions
-from solvers.search.outer import Convexification
-from solvers.search.region import everywhere
+from solvers.blocks.local_search.elimination import Elimination
+from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.subproblems.region import everywhere
+from solvers.blocks.subproblems.structure import Structure
 from solvers.search.state import Search
-from solvers.search.structure import Structure
 
 
 class Prior(NamedTuple):
@@ -104,12 +104,12 @@ def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
 
 def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]:
     """Annealing moves one variable at a time, and so cannot follow equations among continuous variables."""
-    decisions, structure = search.shared(Decisions), search.shared(Structure)
-    if not decisions.continuous:
+    elimination, structure = search.shared(Elimination), search.shared(Structure)
+    if not elimination.continuous:
         return {"annealing": Prior(2.0, 2.5)} | table
-    if search.problem.n <= 20 or not decisions.has_continuous_equations:
-        return {"annealing": Prior(1.0, 1.5) if decisions.continuous <= 10 else Prior(0.3, 0.15)} | table
-    return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 2 * decisions.continuous else table
+    if search.problem.n <= 20 or not elimination.has_continuous_equations:
+        return {"annealing": Prior(1.0, 1.5) if elimination.continuous <= 10 else Prior(0.3, 0.15)} | table
+    return {"annealing": Prior(0.3, 0.3)} | table if structure.integers >= 2 * elimination.continuous else table
 
 
 def _scaled(prior: Prior, factor: float) -> Prior:

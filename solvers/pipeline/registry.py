@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, make_dataclass
 
+from solvers.blocks.nlp.engine_choice import ENGINES, FASTEST
 from solvers.heuristics import (
     annealing,
     branch_and_bound,
@@ -26,7 +27,6 @@ from solvers.heuristics import (
     undercover,
 )
 from solvers.pipeline.priors import INGREDIENTS
-from solvers.search.engine_choice import ENGINES, FASTEST
 from solvers.search.heuristic import Heuristic
 from solvers.search.parameters import parameter
 

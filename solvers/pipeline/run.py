@@ -6,34 +6,21 @@ from functools import partial
 
 import numpy as np
 
-from solvers.disjunctive import solver as disjunctive
-from solvers.engines import casadi_engines, scaling
 from solvers.model.arrays import Floats
 from solvers.model.check import check
 from solvers.model.problem import Problem
 from solvers.pipeline.options import Options
 from solvers.pipeline.plan import idle_settings, plan
 from solvers.pipeline.scheduler import run_stages
-from solvers.relaxation import warm_up as kernels
-from solvers.relaxation.audit import contradiction
-from solvers.relaxation.lowering import lower
-from solvers.relaxation.presolve import Presolved, presolve
-from solvers.search import annealer
+from solvers.presolve.audit import contradiction
+from solvers.presolve.lowering import lower
+from solvers.presolve.presolver import Presolved, presolve
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Event, Finished, Incumbent, Observer, Withdrawal
 from solvers.search.reporter import Reporter
 from solvers.search.state import Search
 
 Inbox = Callable[[], Iterable[Event]]
-
-
-def warm_up() -> None:
-    """Load all compiled code, compiling it the first time, so that no run pays for that out of its time limit."""
-    kernels.warm_up()
-    scaling.warm_up()
-    annealer.warm_up()
-    disjunctive.warm_up()
-    casadi_engines.warm_up()
 
 
 def run_pipeline(

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from solvers.pipeline.plan import Plan
 from solvers.pipeline.portfolio import run_portfolio
 from solvers.pipeline.registry import AUTO, HEURISTICS, ROOT_BOUND, STARTERS
-from solvers.pipeline.turns import Runner
+from solvers.pipeline.turns import Stepper
 from solvers.search.heuristic import Heuristic
 from solvers.search.state import Search
 
@@ -32,12 +32,12 @@ def _run_heuristic(search: Search, plan: Plan, heuristic: Heuristic, share: floa
         _find_first_solution(search, plan, listen)
         if not search.incumbent:
             return
-    runner = Runner(search, heuristic, plan.params[name], share * search.clock.remaining)
-    while not runner.finished:
-        _turn(search, runner, max(_TURN, search.clock.elapsed / 100), listen)
+    stepper = Stepper(search, heuristic, plan.params[name], share * search.clock.remaining)
+    while not stepper.finished:
+        _turn(search, stepper, max(_TURN, search.clock.elapsed / 100), listen)
         search.shared(_RootBound).prove_once(plan, listen)
-    if runner.objection:
-        search.report.log(f"{name} does not apply: {runner.objection}.")
+    if stepper.objection:
+        search.report.log(f"{name} does not apply: {stepper.objection}.")
 
 
 class _RootBound:
@@ -49,19 +49,19 @@ class _RootBound:
     def prove_once(self, plan: Plan, listen: Callable[[], None]) -> None:
         search, seconds = self._search, _BOUND_SHARE * self._search.clock.remaining
         if not self._done and search.bound == -math.inf and seconds:
-            _turn(search, Runner(search, HEURISTICS[ROOT_BOUND], plan.params[ROOT_BOUND], seconds), seconds, listen)
+            _turn(search, Stepper(search, HEURISTICS[ROOT_BOUND], plan.params[ROOT_BOUND], seconds), seconds, listen)
         self._done = True
 
 
 def _find_first_solution(search: Search, plan: Plan, listen: Callable[[], None]) -> None:
-    runners = [Runner(search, HEURISTICS[name], plan.params[name], math.inf) for name in STARTERS]
-    while not search.incumbent and (active := [runner for runner in runners if not runner.finished]):
-        _turn(search, min(active, key=lambda runner: runner.seconds), _TURN, listen, until_solution=True)
+    steppers = [Stepper(search, HEURISTICS[name], plan.params[name], math.inf) for name in STARTERS]
+    while not search.incumbent and (active := [stepper for stepper in steppers if not stepper.finished]):
+        _turn(search, min(active, key=lambda stepper: stepper.seconds), _TURN, listen, until_solution=True)
 
 
 def _turn(
-    search: Search, runner: Runner, seconds: float, listen: Callable[[], None], *, until_solution: bool = False
+    search: Search, stepper: Stepper, seconds: float, listen: Callable[[], None], *, until_solution: bool = False
 ) -> None:
     end = search.clock.elapsed + seconds
-    runner.take_turn(lambda: search.clock.elapsed < end and not (until_solution and search.incumbent))
+    stepper.take_turn(lambda: search.clock.elapsed < end and not (until_solution and search.incumbent))
     listen()

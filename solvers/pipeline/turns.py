@@ -9,7 +9,7 @@ from solvers.search.heuristic import DoesNotApplyError, Heuristic
 from solvers.search.state import Search, Tally
 
 
-class Runner:
+class Stepper:
     """One heuristic's progress, within `seconds` of its own time."""
 
     def __init__(self, search: Search, heuristic: Heuristic, params: Any, seconds: float) -> None:

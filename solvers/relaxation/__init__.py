@@ -1,1 +1,1 @@
-"""What can be deduced about a problem without solving anything: presolve, bounds, convexity, envelopes."""
+"""Linear rows that hold at every solution: envelopes, cuts from convexity, and safe bounds from them."""

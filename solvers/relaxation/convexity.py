@@ -9,9 +9,9 @@ from scipy import sparse
 from solvers.model.arrays import Indices, Mask, Sparse
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
-from solvers.relaxation.domain import Domain
-from solvers.relaxation.functions import AFFINE, CONCAVE, CONVEX, UNKNOWN, natural_domain, parity, shape
-from solvers.relaxation.nodes import forward_bounds
+from solvers.propagation.domain import Domain
+from solvers.propagation.functions import AFFINE, CONCAVE, CONVEX, UNKNOWN, natural_domain, parity, shape
+from solvers.propagation.nodes import forward_bounds
 from solvers.relaxation.quadratic_forms import QuadraticForms, Term
 
 _FLIPPED = (UNKNOWN, CONCAVE, CONVEX, AFFINE)

@@ -9,12 +9,12 @@ from solvers.model.arrays import Floats, Mask
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
+from solvers.presolve.substitution import flattening
+from solvers.propagation.nodes import Nodes, evaluate, integral_nodes
 from solvers.relaxation.convexity import Convexity
 from solvers.relaxation.gradient_cuts import Pieces, write_gradient_cuts
-from solvers.relaxation.nodes import Nodes, evaluate, integral_nodes
 from solvers.relaxation.operator_rows import MOST_ROWS, write_envelopes, write_refinements
-from solvers.relaxation.sheet import Sheet, Site
-from solvers.relaxation.substitution import flattening
+from solvers.relaxation.row_buffer import RowBuffer, Site
 
 VIOLATION = 1e-6
 """The least violation that is worth a cut."""
@@ -57,22 +57,22 @@ class Relaxation:
 
     def rows(self, lower: Floats, upper: Floats) -> Rows:
         """The definitions of the sums and the envelopes of the other nodes. The problem's own rows are not included."""
-        sheet = Sheet.with_room(*self.envelope_room)
-        self.write_envelopes(sheet, lower, upper)
-        return Rows.stack([self.definitions, sheet.rows(len(lower))], len(lower))
+        buffer = RowBuffer.with_room(*self.envelope_room)
+        self.write_envelopes(buffer, lower, upper)
+        return Rows.stack([self.definitions, buffer.rows(len(lower))], len(lower))
 
     def cuts(self, z: Floats, lower: Floats, upper: Floats) -> Rows:
         """Rows that cut off z, a point over all nodes."""
-        sheet = Sheet.with_room(*self.cut_room)
-        self.write_cuts(sheet, Site(lower, upper, np.ascontiguousarray(z), VIOLATION))
-        return sheet.rows(len(lower))
+        buffer = RowBuffer.with_room(*self.cut_room)
+        self.write_cuts(buffer, Site(lower, upper, np.ascontiguousarray(z), VIOLATION))
+        return buffer.rows(len(lower))
 
     def supports(self, x: Floats, lower: Floats, upper: Floats) -> Rows:
         """The rows that touch the graph of the functions at a point of the variables."""
         z = self.values(x[: self.problem.n], lower, upper)
-        sheet = Sheet.with_room(*self.cut_room)
-        self.write_cuts(sheet, Site(lower, upper, z, -VIOLATION))
-        return sheet.rows(len(lower))
+        buffer = RowBuffer.with_room(*self.cut_room)
+        self.write_cuts(buffer, Site(lower, upper, z, -VIOLATION))
+        return buffer.rows(len(lower))
 
     def values(self, x: Floats, lower: Floats, upper: Floats) -> Floats:
         """The value of every node at the point of the box that is nearest to x."""
@@ -91,17 +91,17 @@ class Relaxation:
         pieces = self._pieces
         return 2 * self._operators + len(pieces.first), 6 * self._operators + len(pieces.node) + len(pieces.below)
 
-    def write_envelopes(self, sheet: Sheet, lower: Floats, upper: Floats) -> None:
-        write_envelopes(self.nodes, self.integral, Site(lower, upper, self._zeros, -np.inf), sheet)
+    def write_envelopes(self, buffer: RowBuffer, lower: Floats, upper: Floats) -> None:
+        write_envelopes(self.nodes, self.integral, Site(lower, upper, self._zeros, -np.inf), buffer)
 
-    def write_cuts(self, sheet: Sheet, site: Site) -> None:
-        write_refinements(self.nodes, self.integral, site, sheet)
+    def write_cuts(self, buffer: RowBuffer, site: Site) -> None:
+        write_refinements(self.nodes, self.integral, site, buffer)
         if len(self._pieces.node):
             n = self.problem.n
             # Roots, norms and entropies have no gradient at 0, which is often on the boundary.
             inset = _NUDGE * np.minimum(site.upper - site.lower, 1.0)
             values = self.values(site.z[:n], site.lower + inset, site.upper - inset)
-            write_gradient_cuts(self.nodes, self._pieces, values, self._zeros, site, sheet)
+            write_gradient_cuts(self.nodes, self._pieces, values, self._zeros, site, buffer)
 
     @cached_property
     def _pieces(self) -> Pieces:

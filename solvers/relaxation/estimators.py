@@ -9,9 +9,9 @@ import numpy as np
 
 from solvers.model.operators import Op
 from solvers.model.tolerances import FARTHEST_ANGLE, ROUNDING, TINY
-from solvers.relaxation.compiled import kernel
-from solvers.relaxation.functions import CONCAVE, CONVEX, UNKNOWN, flipped, shape, slope, value
-from solvers.relaxation.intervals import TURN, Interval
+from solvers.propagation.compiled import kernel
+from solvers.propagation.functions import CONCAVE, CONVEX, UNKNOWN, flipped, shape, slope, value
+from solvers.propagation.intervals import TURN, Interval
 
 Line = tuple[float, float]
 Signed = tuple[int, float, float]

@@ -10,10 +10,10 @@ from solvers.model.arrays import Floats, Indices, Sparse
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
 from solvers.model.tolerances import GRADIENT
-from solvers.relaxation.compiled import kernel
-from solvers.relaxation.functions import slope
-from solvers.relaxation.nodes import Nodes
-from solvers.relaxation.sheet import Sheet, Site, commit
+from solvers.propagation.compiled import kernel
+from solvers.propagation.functions import slope
+from solvers.propagation.nodes import Nodes
+from solvers.relaxation.row_buffer import RowBuffer, Site, commit
 
 
 class Pieces(NamedTuple):
@@ -42,28 +42,28 @@ class Pieces(NamedTuple):
 
 @kernel
 def write_gradient_cuts(
-    nodes: Nodes, pieces: Pieces, values: Floats, adjoint: Floats, site: Site, sheet: Sheet
+    nodes: Nodes, pieces: Pieces, values: Floats, adjoint: Floats, site: Site, buffer: RowBuffer
 ) -> None:
     """Linearise where the nodes have `values`. `adjoint` is all zeros before and after."""
     for piece in range(len(pieces.first) - 1):
-        end, side, magnitude = sheet.first[sheet.length[0]], 0.0, 0.0
+        end, side, magnitude = buffer.first[buffer.length[0]], 0.0, 0.0
         for k in range(pieces.first[piece], pieces.first[piece + 1]):
             i, weight = pieces.node[k], pieces.weight[k]
-            sheet.column[end], sheet.coefficient[end], adjoint[i] = i, weight, weight
+            buffer.column[end], buffer.coefficient[end], adjoint[i] = i, weight, weight
             end += 1
             side += weight * values[i]
             magnitude += abs(weight * values[i])
         for k in range(pieces.first_below[piece + 1] - 1, pieces.first_below[piece] - 1, -1):
             i = pieces.below[k]
             if i < nodes.n:
-                sheet.column[end], sheet.coefficient[end] = i, -adjoint[i]
+                buffer.column[end], buffer.coefficient[end] = i, -adjoint[i]
                 end += 1
                 side -= adjoint[i] * values[i]
                 magnitude += abs(adjoint[i] * values[i])
             else:
                 _pass_down(nodes, i, values, adjoint)
             adjoint[i] = 0.0
-        commit(sheet, site, end, side - GRADIENT * magnitude)
+        commit(buffer, site, end, side - GRADIENT * magnitude)
 
 
 @kernel

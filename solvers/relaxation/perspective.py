@@ -7,7 +7,7 @@ from solvers.model.arrays import Floats
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows, entry_rows
 from solvers.model.tolerances import FEASIBILITY
-from solvers.relaxation.domain import Domain
+from solvers.propagation.domain import Domain
 
 _NONE = -1
 _MOST_PROBES = 5000

@@ -9,7 +9,7 @@ from solvers.model.arrays import Mask
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
 from solvers.model.tolerances import SEMIDEFINITE
-from solvers.relaxation.functions import CONCAVE, CONVEX, UNKNOWN
+from solvers.propagation.functions import CONCAVE, CONVEX, UNKNOWN
 
 Term = tuple[int, float]
 """A node and its weight."""

@@ -1,1 +1,1 @@
-"""The state that heuristics share, and the building blocks that they are written in."""
+"""The state that all heuristics of a run share: the solutions, the bound, the clock and the events."""

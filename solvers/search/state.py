@@ -16,7 +16,7 @@ from solvers.model.problem import Problem
 from solvers.model.rows import Rows
 from solvers.model.sampling import affordable, probes, snapped
 from solvers.model.tolerances import ABSOLUTE_GAP, ADMISSION, allowed_gap
-from solvers.relaxation.domain import Domain
+from solvers.propagation.domain import Domain
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Incumbent, Nearest, Status, Withdrawal
 from solvers.search.pool import Pool, Solution, is_better

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.pipeline.options import Options
 from solvers.pipeline.run import run_pipeline
-from solvers.relaxation.presolve import presolve
+from solvers.presolve.presolver import presolve
 from solvers.search.clock import Budget, Clock, Stopwatch
 from solvers.search.events import Finished, Incumbent
 from solvers.search.reporter import Reporter

@@ -8,14 +8,16 @@ import highspy
 import numpy as np
 import pytest
 
+from solvers.blocks.covers import reference_point
+from solvers.blocks.milp import rounding
+from solvers.blocks.nlp.engine_choice import Engines
+from solvers.blocks.subproblems.structure import Structure
 from solvers.engines import pausable_milp
 from solvers.pipeline.options import Options
 from solvers.pipeline.run import run_pipeline
-from solvers.pipeline.turns import Runner
-from solvers.search import clock, reference, rounding
-from solvers.search.engine_choice import Engines
+from solvers.pipeline.turns import Stepper
+from solvers.search import clock
 from solvers.search.state import Search
-from solvers.search.structure import Structure
 
 _AMPLE = 100.0
 """Seconds that no solve on a small model needs."""
@@ -52,14 +54,14 @@ def _untimed(traced):
         patch.setattr(pausable_milp, "time", work)
         # HiGHS measures patience on its own clock.
         patch.setattr(Structure, "step_seconds", _AMPLE)
-        patch.setattr(reference, "_PATIENCE", _AMPLE)
+        patch.setattr(reference_point, "_PATIENCE", _AMPLE)
         patch.setattr(rounding, "_PATIENCE", _AMPLE)
         yield
 
 
 @contextmanager
 def _recording(traced, length):
-    solve, submit, step = Engines.solve, Search.submit, Runner._step
+    solve, submit, step = Engines.solve, Search.submit, Stepper._step
 
     class Highs(highspy.Highs):
         def setOptionValue(self, name, value):  # noqa: N802
@@ -82,15 +84,15 @@ def _recording(traced, length):
         traced.add(x)
         return submit(search, x)
 
-    def traced_step(runner):
-        step(runner)
+    def traced_step(stepper):
+        step(stepper)
         traced.steps += 1
         if len(traced.points) >= length or traced.steps >= _STEPS_FOR_EACH_POINT * length:
-            runner._search.clock.stop()
+            stepper._search.clock.stop()
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(highspy, "Highs", Highs)
         patch.setattr(Engines, "solve", traced_solve)
         patch.setattr(Search, "submit", traced_submit)
-        patch.setattr(Runner, "_step", traced_step)
+        patch.setattr(Stepper, "_step", traced_step)
         yield

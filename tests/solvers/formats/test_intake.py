@@ -114,9 +114,9 @@ def test_alternative_data_files_are_not_merged(supply):
 
 
 def test_data_and_helpers_are_read_from_a_zip_whatever_their_encoding(supply):
-    book, sheet = openpyxl.Workbook(), io.BytesIO()
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.active.append([4])
-    book.save(sheet)
+    book.save(buffer)
     script = dedent(r"""
         import json
         import pandas as pd
@@ -132,7 +132,7 @@ def test_data_and_helpers_are_read_from_a_zip_whatever_their_encoding(supply):
         "étude/data/a.csv": "coût\r\n1\r\n".encode("cp1252"),
         "étude/b.csv": "coût\n2\n".encode("utf-16"),
         "étude/c.json": '{"coût": 3}'.encode("utf-8-sig"),
-        "étude/d.xlsx": sheet.getvalue(),
+        "étude/d.xlsx": buffer.getvalue(),
         "__MACOSX/étude/._helper.py": b"\0",
     }
     prepared = supply({"all.ZIP": zipped(files)})

@@ -9,7 +9,7 @@ import pytest
 from solvers.formats.intake import prepare
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
-from solvers.pipeline.supervisor import Supervisor
+from solvers.processes.supervisor import Supervisor
 from solvers.search.events import Incumbent
 from tests.shared_files import SHARED, needs_shared
 

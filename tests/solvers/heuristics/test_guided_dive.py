@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from solvers.blocks.tree.bounding import Box
+from solvers.blocks.tree.branching import Branch
+from solvers.blocks.tree.spatial_tree import Visit
 from solvers.heuristics.guided_dive import Params, _GuidedDive, guided_partition
-from solvers.search.bounding import Box
-from solvers.search.branching import Branch
 from solvers.search.events import Bound, Dive
-from solvers.search.spatial_tree import Visit
 from tests.solvers.awkward_models import six_hump_camel
 from tests.solvers.solving import run, search_of
 

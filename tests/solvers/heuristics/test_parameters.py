@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pytest
 
+from solvers.blocks.nlp.engine_choice import ENGINES
 from solvers.pipeline.registry import HEURISTICS
-from solvers.search.engine_choice import ENGINES
 from solvers.search.parameters import describe
 from tests.solvers.awkward_models import (
     bilinear_knapsack,

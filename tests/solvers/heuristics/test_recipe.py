@@ -4,15 +4,15 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from solvers.blocks.neighbourhoods.shells import Shells
+from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.subproblems.region import everywhere
+from solvers.blocks.tree.nlp_tree import TreeRules, branch_and_bound
 from solvers.heuristics import nlp_branch_and_bound
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Dive, Incumbent, Vns
-from solvers.search.nlp_tree import TreeRules, branch_and_bound
-from solvers.search.region import everywhere
 from solvers.search.reporter import Reporter
-from solvers.search.root_nlp import relaxed_optimum
-from solvers.search.shells import Shells
 from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, plants, ring, trim_loss
 from tests.solvers.solving import finish, reaches, run, search_of
 

@@ -1,13 +1,13 @@
 import pytest
 
+from solvers.blocks.covers.conflicts import Conflicts, Fixing
+from solvers.blocks.covers.fixing import FixAndPropagate
+from solvers.blocks.covers.reference_point import REFERENCES, reference_point
+from solvers.blocks.covers.weights import WEIGHTS
 from solvers.formats.nl import read_problem
 from solvers.heuristics import undercover
 from solvers.model.builder import ProblemBuilder
-from solvers.search import reference
-from solvers.search.conflicts import Conflicts, Fixing
 from solvers.search.events import HeuristicEnded, Incumbent
-from solvers.search.fixing import FixAndPropagate
-from solvers.search.reference import REFERENCES, WEIGHTS, reference_point
 from tests.shared_files import SHARED, needs_shared
 from tests.solvers.paper_models import ALL_OPEN, example_2_2, plants, trim_loss
 from tests.solvers.solving import finish, run, search_of
@@ -103,6 +103,6 @@ def test_a_single_call_takes_no_other_reference_point():
 @needs_shared
 @pytest.mark.parametrize(("name", "papers"), [("ex1263", 30.1), ("ex1265", 15.1), ("ex1266", 16.3)])
 def test_trim_loss_models_end_no_worse_than_in_the_paper(name, papers, monkeypatch):
-    monkeypatch.setattr(reference, "_PATIENCE", 60.0)
+    monkeypatch.setattr("solvers.blocks.covers.reference_point._PATIENCE", 60.0)
     problem = read_problem(SHARED / "minlplib" / f"{name}.nl")
     assert run(problem, "undercover", time_limit=200, undercover__milp_seconds=60).end.objective <= papers + 1e-6

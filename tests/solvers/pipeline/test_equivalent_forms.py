@@ -11,7 +11,7 @@ from benchmarks.differential.feasibility import violations
 from benchmarks.differential.forms import CHANGES
 from benchmarks.differential.model import BigM, Model, Row, Variable
 from benchmarks.differential.solving import solve
-from solvers.pipeline.run import warm_up
+from solvers.pipeline.warm_up import warm_up
 
 BINARY = Variable(0.0, 1.0, integer=True)
 

@@ -8,8 +8,8 @@ import pytest
 
 from solvers.model.builder import ProblemBuilder
 from solvers.pipeline import run as running
-from solvers.pipeline.merge import Merge
-from solvers.relaxation.presolve import presolve
+from solvers.presolve.presolver import presolve
+from solvers.processes.merge import Merge
 from solvers.search.events import Bound, Finished, Incumbent, Log, Withdrawal
 from tests.solvers.solving import reaches, run, search_of
 

@@ -5,10 +5,10 @@ import pytest
 
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
+from solvers.propagation.domain import Domain
+from solvers.propagation.functions import CONCAVE, CONVEX
 from solvers.relaxation.convexity import Convexity
-from solvers.relaxation.domain import Domain
 from solvers.relaxation.envelopes import Relaxation
-from solvers.relaxation.functions import CONCAVE, CONVEX
 from tests.random_models import add_variables, random_expression, sample
 
 EXPRESSIONS = {

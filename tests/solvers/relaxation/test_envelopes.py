@@ -3,9 +3,9 @@ import pytest
 
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
-from solvers.relaxation.domain import Domain
+from solvers.propagation.domain import Domain
+from solvers.propagation.nodes import forward_bounds
 from solvers.relaxation.envelopes import Relaxation
-from solvers.relaxation.nodes import forward_bounds
 from tests.random_models import OPERATORS, model_and_point, one_operator, operator_name, sample
 
 

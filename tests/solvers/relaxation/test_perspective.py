@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
+from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.subproblems.region import everywhere
 from solvers.engines.highs import WarmLp
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
-from solvers.relaxation.domain import Domain
+from solvers.propagation.domain import Domain
 from solvers.relaxation.envelopes import Relaxation
 from solvers.relaxation.perspective import Perspective
-from solvers.search.outer import Convexification
-from solvers.search.region import everywhere
 from tests.random_models import random_expression, sample
 from tests.solvers.solving import search_of
 

@@ -1,0 +1,1 @@
+"""What heuristics are written in, with a folder for each kind of building block."""

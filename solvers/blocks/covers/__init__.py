@@ -1,0 +1,1 @@
+"""Undercover's parts: covers, their reference points, fix-and-propagate, and the sub-MIP that is left."""

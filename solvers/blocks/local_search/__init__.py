@@ -1,0 +1,1 @@
+"""Compiled moves that need no engine: annealing, and the search over disjunctions."""

@@ -1,0 +1,1 @@
+"""MILPs that stand in for the problem: rounding with no-good cuts, elastic tangents, root cuts and rays."""

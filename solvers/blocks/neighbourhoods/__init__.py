@@ -1,0 +1,1 @@
+"""Regions around a solution, and the loop of a large neighbourhood search."""

@@ -1,0 +1,101 @@
+"""Which NLP engine solves a subproblem: the one that was asked for, or whichever has proved fastest."""
+
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from solvers.blocks.nlp.tangent import derivatives
+from solvers.blocks.subproblems.structure import Structure
+from solvers.engines.casadi_engines import CasadiIpoptEngine, FilterSqpEngine
+from solvers.engines.cyipopt_engine import CyipoptEngine
+from solvers.engines.nlp import Effort, Nlp, NlpEngine, NlpResult, NlpStatus
+from solvers.model.arrays import Floats
+from solvers.model.derivatives import Derivatives
+from solvers.search.state import Search
+
+ENGINES: dict[str, Callable[[Derivatives], NlpEngine]] = {
+    "casadi-ipopt": CasadiIpoptEngine,
+    "casadi-ipopt-adaptive": partial(CasadiIpoptEngine, adaptive=True),
+    "filtersqp": FilterSqpEngine,
+    "cyipopt": CyipoptEngine,
+}
+FASTEST = "fastest"
+
+_WITH_BARRIER_FLOOR = ("casadi-ipopt", "cyipopt")
+"""The engines that can stop at a given barrier parameter. The first stands in for the others where one is asked for."""
+_TRIAL_SHARE = 0.03
+"""The part of the NLP time that goes to each engine that is not the fastest, in case it has become so."""
+_SQP_SIZE = 400
+"""On more variables and rows than this, one step of filterSQP can outlast a time limit."""
+
+
+@dataclass
+class _Record:
+    seconds: float = 0.0
+    answers: int = 0
+
+    @property
+    def cost(self) -> float:
+        """Seconds for each answer, with the time of the failures between them."""
+        return self.seconds / (self.answers + 0.25) if self.seconds else np.inf
+
+
+class Engines:
+    def __init__(self, search: Search) -> None:
+        self._wanted, self._integer = search.engine, search.problem.integer
+        self._structure = search.shared(Structure)
+        self._engines = {name: make(search.shared(derivatives)) for name, make in ENGINES.items()}
+        self._records: dict[tuple[str, bool, bool], _Record] = defaultdict(_Record)
+
+    def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
+        if self._wanted != FASTEST:
+            is_able = not effort.barrier or self._wanted in _WITH_BARRIER_FLOOR
+            return self._engines[self._wanted if is_able else _WITH_BARRIER_FLOOR[0]].solve(nlp, start, effort)
+        deadline = time.monotonic() + effort.seconds
+        for name, seconds in self._attempts(nlp, effort):
+            result = self._timed(name, nlp, start, replace(effort, seconds=min(seconds, deadline - time.monotonic())))
+            if _is_answer(name, result):
+                break
+            if time.monotonic() >= deadline:
+                self._structure.timeouts += 1
+                break
+        return result
+
+    def _attempts(self, nlp: Nlp, effort: Effort) -> list[tuple[str, float]]:
+        """The engine to try and the one to fall back on, each with its time limit."""
+        size = np.count_nonzero(nlp.lower < nlp.upper) + len(nlp.nonlinear) + len(nlp.linear)
+        suited = [name for name in ENGINES if name != "filtersqp" or size <= _SQP_SIZE]
+        names = [_WITH_BARRIER_FLOOR[0]] if effort.barrier else suited
+        records = {name: self._record(name, nlp, effort) for name in names}
+        best, *others = sorted(names, key=lambda name: records[name].cost)
+        total = sum(record.seconds for record in records.values())
+        for name in others:
+            if records[name].seconds + records[best].cost < _TRIAL_SHARE * total:
+                return [(name, 3 * records[best].cost), (best, np.inf)]
+        if not records[best].answers:
+            best, *others = sorted(
+                names, key=lambda name: (records[name].seconds + effort.seconds / 2) * (1 + 2 * names.index(name))
+            )
+        return [(name, np.inf) for name in [best, *others[:1]]]
+
+    def _record(self, name: str, nlp: Nlp, effort: Effort) -> _Record:
+        """Completions and relaxations, and warm and cold starts, are too unlike to be timed together."""
+        return self._records[name, effort.warm, bool((nlp.lower < nlp.upper)[self._integer].any())]
+
+    def _timed(self, name: str, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
+        began, record = time.monotonic(), self._record(name, nlp, effort)
+        result = self._engines[name].solve(nlp, start, effort)
+        record.seconds += time.monotonic() - began
+        record.answers += _is_answer(name, result)
+        return result
+
+
+def _is_answer(name: str, result: NlpResult) -> bool:
+    """filterSQP calls too many feasible problems infeasible for that to count."""
+    if result.status is NlpStatus.INFEASIBLE:
+        return name != "filtersqp"
+    return result.status in (NlpStatus.SOLVED, NlpStatus.DIVERGED)

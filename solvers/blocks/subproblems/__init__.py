@@ -1,0 +1,1 @@
+"""What every other block works on: regions of the search space, and their convexification."""

@@ -1,0 +1,51 @@
+"""Special ordered sets and complementarity, as binaries and rows."""
+
+import math
+
+from solvers.model.builder import Affine
+from solvers.model.check import TOLERANCE
+from solvers.model.operators import Op
+from solvers.presolve.lowering.reformulation import Reformulation
+
+
+def ordered_set(reformulation: Reformulation, kind: int, members: list[Affine]) -> None:
+    """A binary for each window of `kind` neighbours; at most one window is open, and what is outside it is zero."""
+    if len(members) <= kind:
+        return
+    builder = reformulation.builder
+    nonzero = [builder.apply(Op.LESS, Affine(TOLERANCE), builder.apply(Op.ABS, member)) for member in members]
+    if kind == 1:
+        windows = [
+            member if _is_binary(reformulation, member) else reformulation.binary(used)
+            for member, used in zip(members, nonzero, strict=True)
+        ]
+    else:
+        begins = [*nonzero[:-2], builder.apply(Op.OR, *nonzero[-2:])]
+        before = [Affine(), *nonzero[:-2]]
+        windows = [reformulation.binary(builder.multiply(a, 1 - b)) for a, b in zip(begins, before, strict=True)]
+    reformulation.require(_total(windows), upper=1.0)
+    for k, member in enumerate(members):
+        if windows[min(k, len(windows) - 1)] is not member:
+            reformulation.implies_zero(1 - _total(windows[max(k - kind + 1, 0) : k + 1]), member)
+
+
+def complementarity(reformulation: Reformulation, body: Affine, variable: Affine, lower: float, upper: float) -> None:
+    """The body can be positive only at the variable's lower bound, and negative only at its upper bound."""
+    for bound, sign in ((lower, 1.0), (upper, -1.0)):
+        at_bound = Affine()
+        if math.isfinite(bound):
+            distance = (variable - bound) * sign
+            at_bound = reformulation.binary(reformulation.builder.apply(Op.LESS_EQUAL, distance, body * sign))
+            reformulation.implies(at_bound, distance)
+        reformulation.implies(1 - at_bound, body * sign)
+
+
+def _is_binary(reformulation: Reformulation, member: Affine) -> bool:
+    return reformulation.is_integral(member) and reformulation.range_of(member) == (0, 1)
+
+
+def _total(values: list[Affine]) -> Affine:
+    total = Affine()
+    for value in values:
+        total.add(value)
+    return total

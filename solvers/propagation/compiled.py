@@ -1,0 +1,32 @@
+"""How the tight loops are compiled."""
+
+import zlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_LIBRARY = Path(__file__).parents[1]
+_CONSTANTS = ("model/operators.py", "model/tolerances.py")
+
+
+@cache
+def _stamp(folder: Path) -> int:
+    """Of all that a kernel in this folder may be compiled from."""
+    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py"), *_LIBRARY.glob("relaxation/*.py")})
+    sources = [source for path in paths if b"\n@kernel\n" in (source := path.read_bytes())]
+    return zlib.crc32(b"".join([*sources, *((_LIBRARY / name).read_bytes() for name in _CONSTANTS)]))
+
+
+def kernel(function: F) -> F:
+    """Compile a function that allocates nothing, and in which division by zero gives an infinity.
+
+    Without Numba's runtime, passing a tuple of arrays does not update a reference count for each of them.
+    """
+    # Numba's cache, which goes by this name, would not notice a change to a kernel that is called from another file.
+    function.__qualname__ += f"_{_stamp(Path(function.__code__.co_filename).parent):08x}"
+    return cast(F, njit(cache=True, error_model="numpy", _nrt=False)(function))

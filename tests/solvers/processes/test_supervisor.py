@@ -1,0 +1,250 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import dropwhile, pairwise
+
+import psutil
+import pytest
+
+from solvers.model.errors import InputError
+from solvers.pipeline.options import Options
+from solvers.processes.launcher import SolverError
+from solvers.processes.process_group import MAX_RESTARTS
+from solvers.processes.supervisor import Supervisor
+from solvers.search.events import Bound, Finished, HeuristicEnded, HeuristicStarted, Incumbent, Log
+from tests.solvers.model_files import autocorrelation, contradiction, disc, written
+
+ENDLESS = Options(time_limit=3600)
+WORST_ENERGY = sum(k**2 for k in range(1, 30))
+
+
+class Watched(Supervisor):
+    """A supervisor whose processes the test can find."""
+
+    def __init__(self, **arguments):
+        before = psutil.Process().children()
+        super().__init__(**arguments)
+        [self.fork_server] = set(psutil.Process().children()) - set(before)
+
+    def signal_solvers(self, number):
+        for solver in self.fork_server.children():
+            with suppress(psutil.NoSuchProcess):
+                solver.send_signal(number)
+
+
+class Stream(list):
+    """Keeps the events, and calls `react` with each."""
+
+    def __init__(self, react=lambda event: None):
+        self.react = react
+
+    def __call__(self, event):
+        self.append(event)
+        self.react(event)
+
+    def of(self, kind):
+        return [event for event in self if isinstance(event, kind)]
+
+    @property
+    def warnings(self):
+        return [event.message for event in self.of(Log) if event.level == "warning"]
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return condition()
+
+
+def have_ended(processes):
+    def has_ended(process):
+        try:
+            return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return eventually(lambda: all(map(has_ended, processes)))
+
+
+@pytest.fixture(scope="module")
+def supervisor():
+    with Watched() as supervisor:
+        yield supervisor
+
+
+@pytest.fixture(scope="module")
+def hard(tmp_path_factory):
+    return written(autocorrelation(), tmp_path_factory.mktemp("hard"))
+
+
+def test_the_result_agrees_with_the_stream_and_is_in_the_users_terms(supervisor, tmp_path):
+    stream = Stream()
+    result = supervisor.run(written(disc(), tmp_path), Options(pipeline="nlp-branch-and-bound"), stream)
+    assert (result.sense, result.objective) == ("max", pytest.approx(18))
+    assert result.variables == pytest.approx({"x": 2, "y": 3})
+    assert [step.objective for step in result.history] == [event.objective for event in stream.of(Incumbent)]
+    assert stream.of(Finished) == [stream[-1]]
+    assert stream[-1].objective == result.objective
+    assert eventually(lambda: not supervisor.fork_server.children())
+
+
+def test_without_a_solution_the_worst_constraint_is_named(supervisor, tmp_path):
+    result = supervisor.run(written(contradiction(), tmp_path), ENDLESS, Stream())
+    assert (result.status, result.objective, result.variables) == ("infeasible", None, {})
+    assert result.nearest.worst[0].name == "far_out"
+
+
+def test_bad_input_is_refused_with_its_place(supervisor, tmp_path):
+    (tmp_path / "bad.nl").write_text("g3 1 1 0\nnonsense\n")
+    with pytest.raises(InputError) as refusal:
+        supervisor.run(tmp_path / "bad.nl", ENDLESS, Stream())
+    assert (refusal.value.file, refusal.value.line) == ("bad.nl", 2)
+    with pytest.raises(InputError, match="no heuristic or preset 'magic'"):
+        supervisor.run(written(disc(), tmp_path), Options(pipeline="magic"), Stream())
+    with pytest.raises(InputError, match="the start has 1 values"):
+        supervisor.run(written(disc(), tmp_path), ENDLESS, Stream(), start=[1])
+
+
+def test_a_solver_has_one_thread_and_works_away_from_the_users_files(supervisor, hard):
+    seen = []
+
+    def look(event):
+        if isinstance(event, HeuristicStarted):
+            seen.extend((each.environ()["OMP_NUM_THREADS"], each.cwd()) for each in supervisor.fork_server.children())
+
+    supervisor.run(hard, ENDLESS, Stream(look), should_stop=lambda: bool(seen))
+    assert seen[0][0] == "1"
+    assert seen[0][1] not in (str(hard.parent), psutil.Process().cwd())
+
+
+def test_stop_ends_a_stuck_solver_and_keeps_its_best_solution(supervisor, hard):
+    stream = Stream(lambda event: isinstance(event, HeuristicStarted) and supervisor.signal_solvers(signal.SIGSTOP))
+    result = supervisor.run(hard, ENDLESS, stream, should_stop=lambda: bool(stream.of(HeuristicStarted)))
+    assert (result.status, result.objective) == ("feasible", stream.of(Incumbent)[-1].objective)
+    assert len(stream.of(HeuristicStarted)) == len(stream.of(HeuristicEnded))
+    assert eventually(lambda: not supervisor.fork_server.children())
+
+
+def test_the_deadline_ends_a_stuck_solver(supervisor, hard):
+    stream = Stream(lambda event: isinstance(event, Incumbent) and supervisor.signal_solvers(signal.SIGSTOP))
+    result = supervisor.run(hard, Options(time_limit=3600), stream, elapsed=3598)
+    assert result.status == "feasible"
+    assert result.seconds > 3600
+    assert not stream.warnings
+    assert eventually(lambda: not supervisor.fork_server.children())
+
+
+def test_a_run_that_resumes_with_no_time_left_keeps_its_start(supervisor, tmp_path):
+    result = supervisor.run(written(disc(), tmp_path), ENDLESS, Stream(), start=[1, 1], elapsed=4000)
+    assert result.objective >= 10
+
+
+def test_a_stop_before_the_solver_starts_gives_an_empty_result_of_the_right_size(supervisor, hard):
+    result = supervisor.run(hard, ENDLESS, Stream(), should_stop=lambda: True)
+    assert (result.status, result.variable_count, result.seconds) == ("no_solution", 30, 0)
+
+
+def test_a_crashed_search_restarts_from_its_best_solution_a_limited_number_of_times(supervisor, hard):
+    def crash_once_improved(event):
+        restarted = stream.warnings and isinstance(event, HeuristicStarted)
+        if restarted or (isinstance(event, Incumbent) and event.objective < WORST_ENERGY):
+            supervisor.signal_solvers(signal.SIGKILL)
+
+    stream = Stream(crash_once_improved)
+    result = supervisor.run(hard, ENDLESS, stream)
+    assert [message.partition(":")[0] for message in stream.warnings] == [
+        *["Restarting the search"] * MAX_RESTARTS,
+        "Giving up",
+    ]
+    assert "signal 9" in stream.warnings[0]
+    assert result.status == "feasible"
+    assert result.objective == min(event.objective for event in stream.of(Incumbent)) < WORST_ENERGY
+    assert all(earlier.seconds <= later.seconds for earlier, later in pairwise(stream))
+
+
+def test_workers_are_merged_into_one_improving_stream(supervisor, hard):
+    stream = Stream()
+
+    def all_have_searched():
+        return len({event.worker for event in stream.of(HeuristicStarted)}) == 2 and len(stream.of(Incumbent)) > 1
+
+    supervisor.run(hard, Options(time_limit=3600, workers=2), stream, first_worker=4, should_stop=all_have_searched)
+    assert {event.worker for event in stream.of(HeuristicStarted)} == {4, 5}
+    assert all(earlier.objective > later.objective for earlier, later in pairwise(stream.of(Incumbent)))
+    assert len(stream.of(Finished)) == 1
+
+
+def test_news_from_elsewhere_reaches_the_workers_and_a_proof_ends_them_all(supervisor, hard):
+    # This bound is false, but it lets a worker conclude that whatever it has is optimal.
+    news = [Bound(seconds=0.0, bound=WORST_ENERGY)]
+    stream = Stream()
+    result = supervisor.run(hard, Options(time_limit=3600, workers=2), stream, inbox=lambda: news)
+    assert result.status == "optimal"
+    assert news[0] not in stream
+    assert eventually(lambda: not supervisor.fork_server.children())
+
+
+def test_runs_in_several_threads_do_not_mix(supervisor, tmp_path):
+    def with_bonus(bonus):
+        model = disc()
+        model.profit.expr += bonus
+        return written(model, tmp_path, f"disc{bonus}")
+
+    paths, options = [with_bonus(bonus) for bonus in range(3)], Options(pipeline="nlp-branch-and-bound")
+    with ThreadPoolExecutor(3) as pool:
+        objectives = list(pool.map(lambda path: supervisor.run(path, options, Stream()).objective, paths))
+    assert objectives == pytest.approx([18, 19, 20])
+
+
+def test_an_observers_error_leaves_no_solver_behind(supervisor, hard):
+    with pytest.raises(ZeroDivisionError):
+        supervisor.run(hard, ENDLESS, lambda event: 1 / 0)
+    assert eventually(lambda: not supervisor.fork_server.children())
+
+
+def test_inspection_comes_from_a_solver_process(supervisor, tmp_path):
+    assert supervisor.inspect(written(disc(), tmp_path)).model_class == "MIQCQP"
+    with pytest.raises(InputError, match="cannot be read"):
+        supervisor.inspect(tmp_path / "absent.nl")
+
+
+def test_a_solver_that_is_always_over_its_memory_limit_fails_with_that_cause(tmp_path):
+    # Nothing is ever written to this pipe, so the solver cannot finish before its memory is looked at.
+    os.mkfifo(tmp_path / "model.nl")
+    with Supervisor(memory_limit=2**20) as supervisor, pytest.raises(SolverError, match="memory limit of 1 MB"):
+        supervisor.run(tmp_path / "model.nl", ENDLESS, Stream())
+
+
+def test_the_search_survives_the_death_of_the_warm_process(hard):
+    solvers = []
+
+    def kill_fork_server(event):
+        if isinstance(event, Incumbent) and not solvers:
+            solvers.extend(supervisor.fork_server.children())
+            supervisor.fork_server.kill()
+
+    def has_resumed():
+        since_the_crash = dropwhile(lambda event: getattr(event, "level", None) != "warning", stream)
+        return any(isinstance(event, HeuristicStarted) for event in since_the_crash)
+
+    with Watched() as supervisor:
+        stream = Stream(kill_fork_server)
+        result = supervisor.run(hard, ENDLESS, stream, should_stop=has_resumed)
+        assert have_ended(solvers)
+    assert result.status == "feasible"
+    assert len(stream.warnings) == 1
+
+
+def test_nothing_outlives_a_killed_supervisor(hard):
+    script = "import solvers, sys; solvers.solve(sys.argv[1], time_limit=3600, progress=lambda _: print(flush=True))"
+    with subprocess.Popen([sys.executable, "-c", script, hard], stdout=subprocess.PIPE) as parent:
+        parent.stdout.readline()
+        fork_server, solver = psutil.Process(parent.pid).children(recursive=True)
+        solver.suspend()
+        parent.kill()
+    assert have_ended([fork_server, solver])
