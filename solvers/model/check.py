@@ -9,12 +9,15 @@ import numpy as np
 from solvers.model.arrays import Floats
 from solvers.model.operators import TOLERANT
 from solvers.model.problem import Problem, SpecialOrderedSet
+from solvers.model.running_error import running_errors
 from solvers.model.tolerances import ADMISSION, EPSILON, FEASIBILITY, ROUNDING, SMALL_ROW
 
 TOLERANCE = FEASIBILITY
 _SPARE = 1 - ADMISSION / FEASIBILITY
 """The share of the tolerance that is set aside for rounding."""
 _ROUNDINGS = 8
+_NEAR = 1e3
+"""A point that misses a row by this many times the tolerance is not worth an analysis of its rounding errors."""
 _KINK = 10 * TOLERANCE
 """A change in the objective up to this is put down to the slopes on either side of a kink, not to a step."""
 
@@ -32,7 +35,7 @@ class Verdict:
     row_scales: Floats
     """For the nearer side of each row."""
     row_magnitudes: Floats
-    """The sum of the magnitudes of each row's terms."""
+    """The size that each row's rounding error is relative to: at least the sum of the magnitudes of its terms."""
     bound_excess: Floats
     bound_scales: Floats
     integrality: Floats
@@ -117,14 +120,17 @@ def _measure_rows(problem: Problem, values: Floats) -> tuple[Floats, Floats, Flo
     size = np.fmax(np.fmax(problem.row_units, varying + moved), ROUNDING / TOLERANCE * magnitude / SMALL_ROW)
     scales = np.fmin(np.fmax(1.0, np.fmin(np.abs(side), moved)), SMALL_ROW * size)
     excess = _distance(bodies, rows.lower, rows.upper)
-    allowed, noise = TOLERANCE * scales, _ROUNDINGS * EPSILON * magnitude
+    allowed, outer = TOLERANCE * scales, _ROUNDINGS * EPSILON * magnitude
     outside = np.maximum(rows.lower - bodies, bodies - rows.upper)
-    for i in np.flatnonzero(
-        (noise > _SPARE * allowed) & (noise < np.inf) & (np.abs(outside - allowed) < noise + _SPARE * allowed)
-    ).tolist():
-        excess[i] = _careful_excess(
-            problem, i, values, only_big_m=_ROUNDINGS * EPSILON * varying[i] < _SPARE * allowed[i]
-        )
+    inner = np.zeros(problem.m)
+    if problem.verbatim and (outside <= _NEAR * (allowed + outer)).all():
+        inner = problem.row_magnitudes @ running_errors(problem.graph, values, EPSILON)
+        inner[problem.m - problem.logical_rows :] = 0.0
+        magnitude = np.fmax(magnitude, inner / EPSILON)
+    noise, spare = np.fmax(outer, 2 * inner), _SPARE * allowed
+    for i in np.flatnonzero((outer < np.inf) & (noise > spare) & (np.abs(outside - allowed) < noise + spare)).tolist():
+        only_big_m = _ROUNDINGS * EPSILON * varying[i] < spare[i] < outer[i]
+        excess[i] = _careful_excess(problem, i, values, only_big_m=only_big_m, regrouped=inner[i] > spare[i])
     for pair in problem.complementarities:
         x, j = values[pair.variable], pair.variable
         # x - clip(x - body, lower, upper), arranged so that a large x does not swallow a small body.
@@ -133,7 +139,7 @@ def _measure_rows(problem: Problem, values: Floats) -> tuple[Floats, Floats, Flo
     return bodies, excess, scales, magnitude
 
 
-def _careful_excess(problem: Problem, i: int, values: Floats, *, only_big_m: bool) -> float:
+def _careful_excess(problem: Problem, i: int, values: Floats, *, only_big_m: bool, regrouped: bool) -> float:
     """For a row whose terms are so large that the order of the operations decides.
 
     It must hold as the file has it. If only a big M is large, it must also hold with nothing lost to that.
@@ -142,7 +148,7 @@ def _careful_excess(problem: Problem, i: int, values: Floats, *, only_big_m: boo
     entries = slice(rows.matrix.indptr[i], rows.matrix.indptr[i + 1])
     columns = rows.matrix.indices[entries]
     terms = rows.matrix.data[entries] * values[columns]
-    if problem.verbatim and not only_big_m:
+    if problem.verbatim and (regrouped or not only_big_m):
         body = problem.verbatim(i, values)
     else:
         body = math.fsum([math.fsum(terms[columns >= problem.n]), *terms[columns < problem.n]])

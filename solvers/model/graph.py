@@ -22,6 +22,12 @@ class Layer:
     weights: Sparse | None
     """For sums, a row for each node and a column for every node of the graph."""
 
+    @cached_property
+    def magnitudes(self) -> Sparse:
+        """Of the weights."""
+        assert self.weights is not None
+        return abs(self.weights)
+
 
 @dataclass(frozen=True, eq=False)
 class Graph:

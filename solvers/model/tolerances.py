@@ -18,11 +18,14 @@ SMALL_ROW = 100.0
 RELATIVE_GAP = 1e-4
 """A solution is optimal once a proven bound is this near to it, relative to its objective: the usual gap of MIP."""
 ABSOLUTE_GAP = 1e-6
-"""Or this near, so that an optimum of 0 can be proved. An objective whose terms are small is scaled up first."""
+"""Or this near, so that an optimum of 0 can be proved, if the objective's terms cancel at the solution and a change
+of `FEASIBILITY` in them would move it that far. An objective whose terms are small is scaled up first."""
+LEAST_GAP = 1e-12
+"""Or this near in any case, since the margins for rounding keep a bound below an optimum of 0."""
 
 
-def allowed_gap(objective: float) -> float:
-    return max(ABSOLUTE_GAP, RELATIVE_GAP * abs(objective))
+def allowed_gap(objective: float, absolute: float = ABSOLUTE_GAP) -> float:
+    return max(absolute, RELATIVE_GAP * abs(objective))
 
 
 # Margins for rounding

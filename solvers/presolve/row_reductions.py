@@ -17,6 +17,8 @@ from solvers.propagation.nodes import forward_bounds, with_descendants
 _FAR, _FAR_INTEGER = 1e6, 1e9
 """An implied bound beyond this helps no solver, and is not written down."""
 _LEAST_M = 1e-4
+_MOST_LOST = 1e-4 * FEASIBILITY
+"""A side whose last digit is worth more still holds another big M, and is not rounded."""
 
 
 def activities(matrix: Sparse, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -127,7 +129,12 @@ def tighten_coefficients(problem: Problem, domain: Domain) -> Problem:
     for i, entries in zip(changed.tolist(), np.split(straining, firsts[1:]), strict=False):
         side = upper if sign[i] > 0 else lower
         # Exactly, or the big M would take the side's last digits with it.
-        side[i] = math.fsum([side[i], *(-matrix.data[entries]).tolist(), *data[entries].tolist()])
+        terms = [side[i], *(-matrix.data[entries]).tolist(), *data[entries].tolist()]
+        moved = math.fsum(terms)
+        if (lost := sign[i] * math.fsum([*terms, -moved])) and EPSILON * abs(moved) > _MOST_LOST:
+            data[entries] = matrix.data[entries]
+        else:
+            side[i] = math.nextafter(moved, sign[i] * math.inf) if lost > 0 else moved
     tightened = sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
     return replace(problem, rows=Rows(tightened, lower, upper))
 

@@ -19,6 +19,7 @@ from solvers.propagation.nodes import Nodes, forward_bounds, integral_nodes, wit
 
 _FAINT = 1e-9
 """Rounding a side matters if it moves the limit of a variable in the row by more than this."""
+_BIG_M = 1e4
 _MOST_PLAY = FEASIBILITY / 100
 """A point at a side that is widened by this still passes the check."""
 
@@ -59,7 +60,8 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
     rounding = ROUNDING * moved
     if (violations(constants, rows.lower - rounding, rows.upper + rounding)[constant] > FEASIBILITY).any():
         raise ReductionError
-    if _loses_digits(rows, shift, constants)[~constant].any():
+    lower, upper = _moved_sides(rows, shift, constants, moved)
+    if _loses_digits(rows, shift, np.minimum(np.abs(lower), np.abs(upper)))[~constant].any():
         raise ReductionError
     cost = problem.cost @ mapping
     cost[np.abs(cost) <= CANCELLED * (np.abs(problem.cost) @ abs(mapping))] = 0.0
@@ -72,7 +74,7 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
         lower=problem.lower[kept] / units,
         upper=problem.upper[kept] / units,
         integer=problem.integer[kept],
-        rows=Rows(matrix, rows.lower - constants - play, rows.upper - constants + play),
+        rows=Rows(matrix, lower - play, upper + play),
         cost=cost,
         offset=offset,
         start=problem.start[kept] / units,
@@ -89,12 +91,22 @@ def lowered_sum(offset: float, terms: Floats) -> float:
     return math.fsum(terms) - (0.0 if is_exact else CANCELLED * size) if size < math.inf else math.nan
 
 
-def _loses_digits(rows: Rows, shift: Floats, constants: Floats) -> Mask:
+def _moved_sides(rows: Rows, shift: Floats, constants: Floats, moved: Floats) -> tuple[Floats, Floats]:
+    """The sides less the constants. Beside a big M they are summed exactly, or it would take the others' digits."""
+    matrix, lower, upper = rows.matrix, rows.lower - constants, rows.upper - constants
+    terms = matrix.data * shift[matrix.indices]
+    several = np.bincount(entry_rows(matrix), terms != 0, len(rows)) > 1
+    for i in np.flatnonzero(several & (moved > _BIG_M) & (moved < np.inf)).tolist():
+        own = (-terms[matrix.indptr[i] : matrix.indptr[i + 1]]).tolist()
+        lower[i], upper[i] = math.fsum([rows.lower[i], *own]), math.fsum([rows.upper[i], *own])
+    return lower, upper
+
+
+def _loses_digits(rows: Rows, shift: Floats, side: Floats) -> Mask:
     """The rows whose side would be little but the rounding error of what moves into it, by more than `_play` covers."""
     terms = rows.matrix.data * shift[rows.matrix.indices]
     with np.errstate(invalid="ignore"):
         error = CANCELLED * np.bincount(entry_rows(rows.matrix), np.abs(terms) * (terms % 1 != 0), len(rows))
-        side = np.minimum(np.abs(rows.lower - constants), np.abs(rows.upper - constants))
     return np.asarray((error > _MOST_PLAY) & (error > _FAINT * side))
 
 

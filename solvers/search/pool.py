@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.model.arrays import Floats, Mask
+from solvers.model.tolerances import LEAST_GAP
 
 _CAPACITY = 30
 
@@ -53,4 +54,4 @@ class Pool:
 
 
 def is_better(objective: float, than: float) -> bool:
-    return objective < than - max(1e-10, 1e-8 * abs(objective))
+    return objective < than - max(LEAST_GAP / 10, 1e-8 * abs(objective))

@@ -14,8 +14,9 @@ from solvers.model.check import TOLERANCE, Verdict, check
 from solvers.model.last_digits import with_last_digits
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
+from solvers.model.running_error import running_errors
 from solvers.model.sampling import affordable, probes, snapped
-from solvers.model.tolerances import ABSOLUTE_GAP, ADMISSION, allowed_gap
+from solvers.model.tolerances import ABSOLUTE_GAP, ADMISSION, FEASIBILITY, LEAST_GAP, RELATIVE_GAP, allowed_gap
 from solvers.propagation.domain import Domain
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Incumbent, Nearest, Status, Withdrawal
@@ -79,6 +80,8 @@ class Search:
         """The user's starting values, NaN where there is none."""
         self.pool = Pool(self.problem.integer)
         self.bound = -math.inf
+        self.absolute_gap = ABSOLUTE_GAP
+        """What `optimal` allows for the incumbent, where that is more than the relative gap."""
         self.conflicts: list[Rows] = []
         """Rows that exclude only regions that were proved to hold nothing better than the incumbent."""
         self.longest_solve = math.inf
@@ -107,7 +110,7 @@ class Search:
     @property
     def cutoff(self) -> float:
         """The value that a solution must reach to be worth looking for."""
-        return self.objective - max(ABSOLUTE_GAP, 1e-5 * abs(self.objective)) if self.incumbent else math.inf
+        return self.objective - max(self.absolute_gap, 1e-5 * abs(self.objective)) if self.incumbent else math.inf
 
     @property
     def status(self) -> Status:
@@ -119,7 +122,7 @@ class Search:
 
     def closes_gap(self, bound: float) -> bool:
         """Whether a proof of this bound would end the search."""
-        return bound >= self.objective - (allowed_gap(self.objective) if self.incumbent else 0.0)
+        return bound >= self.objective - (allowed_gap(self.objective, self.absolute_gap) if self.incumbent else 0.0)
 
     def in_user_terms(self, objective: float) -> float:
         return self._original.in_user_sense(float(objective) / self.objective_scale)
@@ -172,7 +175,7 @@ class Search:
         self.tally.solutions += is_new and announce
         if not improves:
             return Offer.FEASIBLE
-        self._best_values = values
+        self._best_values, self.absolute_gap = values, self._absolute_gap(x, objective)
         if self._contradicts(objective):
             self.withdraw_proofs(f"a solution has the objective {self.in_user_terms(objective):.10g}")
         if announce:
@@ -187,6 +190,16 @@ class Search:
             )
         self._stop_if_decided()
         return Offer.IMPROVED
+
+    def _absolute_gap(self, x: Floats, objective: float) -> float:
+        """A probability of 1e-7 is not optimal for being near 0. A difference of 1e-7 between two costs is."""
+        if RELATIVE_GAP * abs(objective) >= ABSOLUTE_GAP:
+            return ABSOLUTE_GAP
+        problem, costed = self.problem, np.flatnonzero(self.problem.cost)
+        values = problem.graph.evaluate(x)
+        errors = running_errors(problem.graph, values, FEASIBILITY, of_variables=True)[costed]
+        play = np.abs(problem.cost[costed]) @ np.where(errors < np.inf, errors, 0.0)
+        return float(np.clip(play, LEAST_GAP, ABSOLUTE_GAP))
 
     def _remember_miss(self, values: Floats, verdict: Verdict) -> None:
         if not self.incumbent and TOLERANCE < verdict.max_violation < 0.99 * self.least_violation:

@@ -66,7 +66,7 @@ class Bounder:
         best = self._search.objective
         if best == math.inf:
             return best
-        within_gap = best - 0.98 * allowed_gap(best)
+        within_gap = best - 0.98 * allowed_gap(best, self._search.absolute_gap)
         return min(within_gap, self.rounded_up(best) - 1 + 10 * _NEARLY_WHOLE) if self._whole_objective else within_gap
 
     def rounded_up(self, bound: float) -> float:

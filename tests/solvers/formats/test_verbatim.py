@@ -65,6 +65,25 @@ def test_every_solution_holds_as_the_model_was_written(tmp_path):
     assert max(max(misses(problem, each.values)) for each in incumbents) <= 1e-6
 
 
+def test_rounding_inside_a_function_is_judged_as_the_model_was_written(tmp_path):
+    model = pyo.ConcreteModel()
+    model.p = pyo.Var(range(2), bounds=(1e6, 1e8))
+    model.q = pyo.Var(bounds=(0, 1e3))
+    model.flow = pyo.Constraint(expr=pyo.sqrt((0.7 * model.p[0]) ** 2 - (0.3 * model.p[1]) ** 2) == model.q)
+    model.cost = pyo.Objective(expr=model.q)
+    problem = read_problem(prepare_model(model, tmp_path).path)
+    verdicts = set()
+    for p in np.random.default_rng(0).uniform(1e7, 3e7, 40).tolist():
+        other = math.sqrt((0.7 * p) ** 2 - 900) / 0.3
+        written = math.sqrt(math.pow(0.7 * p, 2) - math.pow(0.3 * other, 2))
+        regrouped = math.sqrt(0.7 * 0.7 * (p * p) - 0.3 * 0.3 * (other * other))
+        v = {"p[0]": p, "p[1]": other, "q": regrouped}
+        verdict = check(problem, np.array([v[name] for name in problem.variable_names]))
+        assert not verdict.feasible or abs(written - regrouped) <= 1e-6
+        verdicts.add((verdict.feasible, abs(verdict.bodies[0]) <= 1e-6))
+    assert verdicts >= {(True, True), (False, True)}
+
+
 @needs_shared
 def test_the_files_own_order_agrees_with_the_graph_on_the_samples():
     compared = 0

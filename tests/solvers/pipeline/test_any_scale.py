@@ -75,6 +75,25 @@ def huge_m_beside_a_fraction(b):
     return -1e3 * x - 2e4 * y, -20125
 
 
+def huge_m_on_a_fixed_variable(b):
+    x, y, on = b.add_variable(0, 10.3), binary(b), b.add_variable(1, 1, integer=True)
+    b.add_row(x + 1e15 * y + 1e15 * on, upper=2e15 + 5)
+    return -x - 8 * y, -13
+
+
+def huge_m_and_a_fixed_fraction(b):
+    x, load, on = b.add_variable(0, 10), b.add_variable(0.1, 0.1), b.add_variable(1, 1, integer=True)
+    y = b.add_variable(0, 1)
+    b.add_row(x + y + load + 1e15 * on, upper=1e15 + 5)
+    return -x, -4.9
+
+
+def small_optimum_in_a_wide_box(b):
+    sensors = [b.add_variable(0, 4, integer=True) for _ in range(3)]
+    b.add_row(2 * sensors[0] + 3 * sensors[1] + 4 * sensors[2], upper=17)
+    return b.apply(Op.EXP, -2.4 * sensors[0] - 3.9 * sensors[1] - 5.3 * sensors[2]), math.exp(-22.3)
+
+
 def small_objective(b):
     x = b.add_variable(-2, 2)
     return (b.power(x, 4) - 3 * b.power(x, 2) + 2) * 1e-12, -0.25e-12
@@ -110,9 +129,12 @@ PROVED = [
     underflowing_power, underflowing_product, logarithm_far_below_zero, pole_in_a_redundant_row,
     faint_term_beside_a_narrow_variable, steep_function_of_a_binary, whole_power_of_a_constant,
     huge_m_beside_a_fraction, small_objective, small_rows, small_variable_with_loose_bounds,
-    faint_margin_beside_an_integer,
+    faint_margin_beside_an_integer, huge_m_on_a_fixed_variable, small_optimum_in_a_wide_box,
 ]  # fmt: skip
-HARD = [narrow_range_far_from_zero, steep_choice, comparison_of_small_numbers, nearly_parallel_rows]
+HARD = [
+    narrow_range_far_from_zero, steep_choice, comparison_of_small_numbers, nearly_parallel_rows,
+    huge_m_and_a_fixed_fraction,
+]  # fmt: skip
 
 
 def solved(model, pipeline, time_limit):
