@@ -9,7 +9,8 @@ import numpy as np
 from solvers.engines.ipopt_options import ipopt_options
 from solvers.engines.nlp import Effort, Nlp, NlpResult, NlpStatus
 from solvers.model.arrays import Floats
-from solvers.model.derivatives import Derivatives, to_casadi
+from solvers.model.derivatives import Derivatives
+from solvers.model.symbolic import to_casadi, to_column
 
 Watch: TypeAlias = Callable[[Callable[[], Floats]], bool]
 """Called after each iteration with a function that gives the iterate. Returns True to end the solve."""
@@ -47,13 +48,8 @@ class CasadiIpoptEngine:
 
     def solve(self, nlp: Nlp, start: Floats, effort: Effort, watch: Watch | None = None) -> NlpResult:
         # CasADi does this check itself, and Ipopt's then reads values that were never written, and crashes.
-        options = ipopt_options(effort) | _ordering(nlp) | self._barrier | {"check_derivatives_for_naninf": "no"}
+        options = ipopt_options(effort) | self._barrier | {"check_derivatives_for_naninf": "no"}
         return _Restriction(self._derivatives, nlp, start).solve("ipopt", options, watch)
-
-
-def _ordering(nlp: Nlp) -> dict[str, int]:
-    """METIS, which only this build is sure to have, is worth its cost on large systems."""
-    return {"mumps_pivot_order": 5} if np.count_nonzero(nlp.lower < nlp.upper) > 1500 else {}
 
 
 class FilterSqpEngine:
@@ -85,19 +81,20 @@ class _Restriction:
         self._free = np.flatnonzero(nlp.lower < nlp.upper)
         self._columns, self._rows = self._free.tolist(), nlp.nonlinear.tolist()
         self._u, self._none = casadi.MX.sym("u", len(self._free)), casadi.MX.sym("p", 0)
-        self._x = casadi.MX(_column(self._point))
+        self._x = casadi.MX(to_column(self._point))
         self._x.nz[self._columns] = self._u
         self._matrix = to_casadi(nlp.linear.matrix[:, self._free])
-        self._linear = _column(nlp.objective.linear[self._free])
-        self._squares = casadi.sparsify(_column(nlp.objective.squares[self._free]))
+        self._linear = to_column(nlp.objective.linear[self._free])
+        self._squares = casadi.sparsify(to_column(nlp.objective.squares[self._free]))
 
     def solve(self, plugin: str, options: dict[str, Any], watch: Watch | None = None) -> NlpResult:
         nlp, (f, g) = self._nlp, self._values()
-        # Ipopt's interface wants each value beside its derivative, and Uno's the derivative alone.
+        # Ipopt's interface wants a place for each value beside its derivative, and never reads it.
         outputs = slice(0 if plugin == "ipopt" else 1, None)
+        gradient, jacobian = [casadi.MX(1, 1), self._gradient()], [casadi.MX(*g.shape), self._jacobian()]
         functions = {
-            "nlp_grad_f": casadi.Function("nlp_grad_f", [self._u, self._none], [f, self._gradient()][outputs]),
-            "nlp_jac_g": casadi.Function("nlp_jac_g", [self._u, self._none], [g, self._jacobian()][outputs]),
+            "nlp_grad_f": casadi.Function("nlp_grad_f", [self._u, self._none], gradient[outputs]),
+            "nlp_jac_g": casadi.Function("nlp_jac_g", [self._u, self._none], jacobian[outputs]),
             "nlp_hess_l": self._hessian(g),
         }
         settings = _QUIET | {"cache": functions, plugin: options, "no_nlp_grad": plugin == "ipopt"}
@@ -107,11 +104,11 @@ class _Restriction:
         try:
             solver = casadi.nlpsol("nlp", plugin, {"x": self._u, "p": self._none, "f": f, "g": g}, settings)
             answer = solver(
-                x0=_column(self._point[self._free]),
-                lbx=_column(nlp.lower[self._free]),
-                ubx=_column(nlp.upper[self._free]),
-                lbg=_column(np.concatenate([nlp.nonlinear_lower, nlp.linear.lower - fixed_part])),
-                ubg=_column(np.concatenate([nlp.nonlinear_upper, nlp.linear.upper - fixed_part])),
+                x0=to_column(self._point[self._free]),
+                lbx=to_column(nlp.lower[self._free]),
+                ubx=to_column(nlp.upper[self._free]),
+                lbg=to_column(np.concatenate([nlp.nonlinear_lower, nlp.linear.lower - fixed_part])),
+                ubg=to_column(np.concatenate([nlp.nonlinear_upper, nlp.linear.upper - fixed_part])),
             )
         except RuntimeError:  # CasADi's one error type, whatever went wrong in the plugin
             return NlpResult(NlpStatus.FAILED, self._point)
@@ -161,11 +158,6 @@ class _Callback(casadi.Callback):  # type: ignore[misc]
 
     def eval(self, outputs: list[Any]) -> list[int]:
         return [int(self._on_point(outputs[0]))]
-
-
-def _column(values: Floats) -> Any:
-    """By way of a list, which CasADi reads much faster than an array."""
-    return casadi.DM(values.tolist()) if len(values) else casadi.DM(0, 1)
 
 
 def _status(stats: dict[str, Any]) -> NlpStatus:

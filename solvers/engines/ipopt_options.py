@@ -13,11 +13,12 @@ _ALWAYS: dict[str, str | int | float] = {
     "acceptable_tol": 1e-4,
     "acceptable_constr_viol_tol": 5e-7,
     "acceptable_iter": 5,
-    "expect_infeasible_problem": "yes",
+    "linear_solver": "mumps",
+    # QAMD. Left to choose, MUMPS takes the METIS 4 in CasADi's wheel, whose licence forbids commercial use.
+    "mumps_pivot_order": 6,
     # MUMPS's defaults suit large systems. On the usual ones its analysis and scaling cost more than the factors.
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
-    "mumps_pivot_order": 6,
     "mumps_mem_percent": 100,
     "min_refinement_steps": 0,
 }
@@ -28,6 +29,7 @@ _WARM: dict[str, str | int | float] = {"bound_push": 1e-4, "bound_frac": 1e-4, "
 def ipopt_options(effort: Effort) -> dict[str, str | int | float]:
     """Ipopt insists on exact built-in types and on a positive time."""
     options = _ALWAYS | {"max_iter": int(effort.iterations), "max_wall_time": float(max(effort.seconds, 1e-3))}
+    options["expect_infeasible_problem"] = "no" if effort.expect_feasible else "yes"
     if effort.warm:
         options |= _WARM
     if effort.barrier:

@@ -31,6 +31,11 @@ class Nlp:
     nonlinear_lower: Floats
     nonlinear_upper: Floats
 
+    @property
+    def size(self) -> int:
+        """The free variables and the rows."""
+        return int((self.lower < self.upper).sum()) + len(self.nonlinear) + len(self.linear)
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -40,6 +45,8 @@ class Effort:
     """The start is the solution of a similar NLP, so the solver should stay close to it."""
     barrier: float = 0.0
     """The least barrier parameter. Above 0, the answer lies in the interior. Only interior point engines have it."""
+    expect_feasible: bool = False
+    """Most subproblems of a search may well be infeasible, and the solver is told to look out for that."""
 
 
 class NlpStatus(Enum):

@@ -1,47 +1,23 @@
-"""Exact sparse first and second derivatives of a problem, from CasADi."""
+"""Exact sparse first and second derivatives of a problem, as CasADi functions."""
 
-from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import casadi
 import numpy as np
 from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices, Sparse
+from solvers.model.chain_rule import ChainRule
 from solvers.model.graph import Graph, Layer
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
+from solvers.model.symbolic import Symbols, applied, to_casadi, to_column
 
-Symbols: TypeAlias = Any
-"""A column of `casadi.SX`."""
-
-# Keeps the slope of a root finite at 0, so that in sqrt(x * y) with x fixed at 0, y's derivative is 0 and not NaN.
-_NUDGE = 1e-60
-
-_SYMBOLIC: dict[Op, Callable[..., Symbols]] = {
-    Op.PRODUCT: casadi.times,
-    Op.QUOTIENT: casadi.rdivide,
-    Op.POWER: lambda a, c: casadi.power(a + casadi.DM(np.where(c % 1 == 0, 0.0, _NUDGE)), casadi.DM(c)),
-    Op.SIGNED_POWER: lambda a, c: casadi.sign(a) * casadi.power(casadi.fabs(a) + _NUDGE, casadi.DM(c)),
-    Op.GENERAL_POWER: casadi.power,
-    Op.EXP: casadi.exp,
-    Op.LOG: casadi.log,
-    Op.ABS: casadi.fabs,
-    Op.SIN: casadi.sin,
-    Op.COS: casadi.cos,
-    Op.TAN: casadi.tan,
-    Op.ASIN: casadi.asin,
-    Op.ACOS: casadi.acos,
-    Op.ATAN: casadi.atan,
-    Op.SINH: casadi.sinh,
-    Op.COSH: casadi.cosh,
-    Op.TANH: casadi.tanh,
-    Op.ASINH: casadi.asinh,
-    Op.ACOSH: casadi.acosh,
-    Op.ATANH: casadi.atanh,
-    Op.ATAN2: casadi.atan2,
-}
+_WIDE = 400
+"""With this many operators in the mean layer, differentiating by layers pays."""
+_DEEP = 60
+"""With more layers than this, it copies too much."""
 
 
 class Compiled:
@@ -74,38 +50,30 @@ class Derivatives:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.rows: Indices = np.flatnonzero(problem.nonlinear_rows)
-        self.x = casadi.SX.sym("x", problem.n)
-        self._nodes = _symbolic_nodes(problem.graph, self.x)
-        self._functions = sparse.vstack([problem.cost[np.newaxis], problem.rows.matrix[self.rows]], format="csr")
-        self.f = _times(self._functions[:1], self._nodes) + problem.offset
-        self.g = _times(self._functions[1:], self._nodes)
+        graph = problem.graph
+        functions = sparse.vstack([problem.cost[np.newaxis], problem.rows.matrix[self.rows]], format="csr")
+        is_wide = len(graph.layers) <= _DEEP and graph.size - graph.n > _WIDE * len(graph.layers)
+        self._rule = ChainRule(graph, functions) if is_wide else _Sweeps(graph, functions)
 
     @cached_property
     def values(self) -> Compiled:
         """x -> f, g"""
-        return Compiled([self.x], [self.f, self.g])
+        f, g = casadi.vertsplit(self._rule.values(), [0, 1, 1 + len(self.rows)])
+        return Compiled([self._rule.x], [f + self.problem.offset, g])
 
     @cached_property
     def slopes(self) -> Compiled:
         """x -> the gradient of f, and the Jacobian of g by rows"""
-        gradient = casadi.densify(casadi.gradient(self.f, self.x))
-        return Compiled([self.x], [gradient, casadi.jacobian(self.g, self.x).T])
+        gradient, jacobian = casadi.horzsplit(self._rule.gradients(), [0, 1, 1 + len(self.rows)])
+        return Compiled([self._rule.x], [casadi.densify(gradient), jacobian])
 
     @cached_property
     def hessian(self) -> Compiled:
         """x, the weight of f, the multipliers of g -> the lower triangle of the Lagrangian's Hessian by rows"""
-        weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", len(self.rows))
-        weights = casadi.vertcat(weight, multipliers)
-        # CasADi sweeps the whole graph once for each column of a dense block, so quadratic terms are done here.
-        quadratic, left, right = _quadratic_terms(self.problem.graph, np.unique(self._functions.indices))
-        others = self._functions @ sparse.diags_array(1.0 - np.isin(np.arange(self.problem.graph.size), quadratic))
-        others.eliminate_zeros()
-        hessian, _ = casadi.hessian(casadi.dot(weights, _times(others, self._nodes)), self.x)
-        if len(quadratic):
-            scales = casadi.diag(_times(self._functions[:, quadratic].T.tocsr(), weights))
-            half = casadi.mtimes(to_casadi(left.T), casadi.mtimes(scales, to_casadi(right)))
-            hessian += half + half.T
-        return Compiled([self.x, weight, multipliers], [casadi.triu(hessian)])
+        x = self._rule.x
+        weight, multipliers = x.sym("weight"), x.sym("multipliers", len(self.rows))
+        hessian = self._rule.hessian(casadi.vertcat(weight, multipliers))
+        return Compiled([x, weight, multipliers], [casadi.triu(hessian)])
 
     @cached_property
     def jacobian_pattern(self) -> Sparse:
@@ -114,6 +82,34 @@ class Derivatives:
     @cached_property
     def hessian_pattern(self) -> Sparse:
         return _pattern(self.hessian.function.sparsity_out(0))
+
+
+class _Sweeps:
+    """As `ChainRule`, by CasADi's differentiation of scalars. Slow to set up at size, and the fastest to evaluate."""
+
+    def __init__(self, graph: Graph, matrix: Sparse) -> None:
+        self.x = casadi.SX.sym("x", graph.n)
+        self._graph, self._matrix = graph, matrix
+        self._nodes = _symbolic_nodes(graph, self.x)
+        self._f, self._g = _times(matrix[:1], self._nodes), _times(matrix[1:], self._nodes)
+
+    def values(self) -> Symbols:
+        return casadi.vertcat(self._f, self._g)
+
+    def gradients(self) -> Symbols:
+        return casadi.horzcat(casadi.gradient(self._f, self.x), casadi.jacobian(self._g, self.x).T)
+
+    def hessian(self, weights: Symbols) -> Symbols:
+        # CasADi sweeps the whole graph once for each column of a dense block, so quadratic terms are done here.
+        quadratic, left, right = _quadratic_terms(self._graph, np.unique(self._matrix.indices))
+        others = self._matrix @ sparse.diags_array(1.0 - np.isin(np.arange(self._graph.size), quadratic))
+        others.eliminate_zeros()
+        hessian, _ = casadi.hessian(casadi.dot(weights, _times(others, self._nodes)), self.x)
+        if len(quadratic):
+            scales = casadi.diag(_times(self._matrix[:, quadratic].T.tocsr(), weights))
+            half = casadi.mtimes(to_casadi(left.T), casadi.mtimes(scales, to_casadi(right)))
+            hessian += half + half.T
+        return hessian
 
 
 def _quadratic_terms(graph: Graph, nodes: Indices) -> tuple[Indices, Sparse, Sparse]:
@@ -125,13 +121,6 @@ def _quadratic_terms(graph: Graph, nodes: Indices) -> tuple[Indices, Sparse, Spa
     left, right = graph.child[graph.first[nodes]], graph.child[graph.first[nodes + 1] - 1]
     kept = affine[left] & affine[right]
     return nodes[kept], coefficients[left[kept]], coefficients[right[kept]]
-
-
-def to_casadi(matrix: Sparse) -> Any:
-    columns = sparse.csc_array(matrix)
-    columns.sum_duplicates()
-    pattern = casadi.Sparsity(*columns.shape, columns.indptr.tolist(), columns.indices.tolist())
-    return casadi.DM(pattern, columns.data.tolist())
 
 
 def _pattern(transposed: Any) -> Sparse:
@@ -156,6 +145,5 @@ def _symbolic_nodes(graph: Graph, x: Symbols) -> Symbols:
 
 def _symbolic_layer(layer: Layer, nodes: Symbols) -> Symbols:
     if layer.weights is not None:
-        return _times(layer.weights, nodes) + casadi.DM(layer.constants)
-    exponent = (layer.constants,) if layer.op.has_exponent else ()
-    return _SYMBOLIC[layer.op](*(nodes.nz[operand.tolist()] for operand in layer.operands), *exponent)
+        return _times(layer.weights, nodes) + to_column(layer.constants)
+    return applied(layer, [nodes.nz[operand.tolist()] for operand in layer.operands])

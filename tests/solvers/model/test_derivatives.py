@@ -8,6 +8,11 @@ from solvers.model.operators import Op
 from tests.random_models import OPERATORS, TWO_ARGUMENTS, operator_name
 
 
+@pytest.fixture(autouse=True, params=[0, np.inf], ids=["by layers", "by sweeps"])
+def each_way(request, monkeypatch):
+    monkeypatch.setattr("solvers.model.derivatives._WIDE", request.param)
+
+
 def filled(pattern, entries):
     matrix = pattern.copy()
     matrix.data = entries.copy()
@@ -67,3 +72,13 @@ def test_quadratic_terms_join_the_other_terms_in_the_hessian():
 
     hessian = filled(derivatives.hessian_pattern, *derivatives.hessian(x, 2.0, np.array([-0.5])))
     assert hessian == pytest.approx(np.tril(differences(gradient, x)), abs=1e-7)
+
+
+def test_whole_powers_of_zero_and_of_negative_numbers_have_derivatives():
+    builder = ProblemBuilder()
+    a, b, c = (builder.add_variable() for _ in range(3))
+    derivatives = Derivatives(builder.build(builder.power(a, 2) + builder.power(b, 3) + builder.power(c, 0.5)))
+    x = np.array([0.0, -2.0, 4.0])
+    assert derivatives.slopes(x)[0] == pytest.approx([0, 12, 0.25])
+    hessian = filled(derivatives.hessian_pattern, *derivatives.hessian(x, 1.0, np.zeros(0)))
+    assert hessian == pytest.approx(np.diag([2, -12, -1 / 32]))
