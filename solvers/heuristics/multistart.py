@@ -6,7 +6,8 @@ import numpy as np
 
 from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
 from solvers.blocks.nlp.local_solve import completion
-from solvers.blocks.nlp.root_nlp import relaxed_optimum
+from solvers.blocks.nlp.paused_solve import Unfinished
+from solvers.blocks.nlp.root_nlp import is_still_solving, relaxed_optimum
 from solvers.blocks.nlp.starts import random_point
 from solvers.blocks.subproblems.structure import Structure
 from solvers.model.arrays import Floats
@@ -26,11 +27,20 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     if not structure.continuous:
         raise DoesNotApplyError("there are no continuous variables")
     root = relaxed_optimum(search, budget.part(structure.step_seconds))
+    while not structure.integers:
+        search.submit(root.x)
+        if not is_still_solving(search):
+            break
+        yield
+        root = relaxed_optimum(search, budget.part(structure.step_seconds))
     start, warm = search.incumbent.x if search.incumbent else root.x, True
     search.submit(start)
     while True:
         completion(search, start, budget.part(structure.step_seconds), warm=warm)
         yield
+        while unfinished := search.shared(Unfinished):
+            unfinished.advance(budget.part(structure.step_seconds).remaining)
+            yield
         start, warm = random_point(search, reach=10 ** rng.uniform(0, 3)), bool(rng.random() < 0.5)
         if centre := search.incumbent:
             start = np.where(search.problem.integer, centre.x, start)

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from solvers.blocks.nlp.paused_solve import PausedSolve, Unfinished
 from solvers.blocks.nlp.tangent import derivatives
 from solvers.blocks.subproblems.structure import Structure
 from solvers.engines.casadi_engines import CasadiIpoptEngine, FilterSqpEngine
@@ -29,8 +30,14 @@ _WITH_BARRIER_FLOOR = ("casadi-ipopt", "cyipopt")
 """The engines that can stop at a given barrier parameter. The first stands in for the others where one is asked for."""
 _TRIAL_SHARE = 0.03
 """The part of the NLP time that goes to each engine that is not the fastest, in case it has become so."""
-_SQP_SIZE = 400
-"""On more variables and rows than this, one step of filterSQP can outlast a time limit."""
+_LARGE = 2000
+_MOST_SIZE = {"filtersqp": 400, "cyipopt": _LARGE}
+"""Beyond these, one step of filterSQP can outlast a time limit, and cyipopt is slower and cannot pause."""
+
+
+def is_large(size: int) -> bool:
+    """Whether, with this many variables and rows, the factorisations are the cost, and a solve is too dear to lose."""
+    return size > _LARGE
 
 
 @dataclass
@@ -46,7 +53,7 @@ class _Record:
 
 class Engines:
     def __init__(self, search: Search) -> None:
-        self._wanted, self._integer = search.engine, search.problem.integer
+        self._search, self._wanted, self._integer = search, search.engine, search.problem.integer
         self._structure = search.shared(Structure)
         self._engines = {name: make(search.shared(derivatives)) for name, make in ENGINES.items()}
         self._records: dict[tuple[str, bool, bool], _Record] = defaultdict(_Record)
@@ -57,7 +64,8 @@ class Engines:
             return self._engines[self._wanted if is_able else _WITH_BARRIER_FLOOR[0]].solve(nlp, start, effort)
         deadline = time.monotonic() + effort.seconds
         for name, seconds in self._attempts(nlp, effort):
-            result = self._timed(name, nlp, start, replace(effort, seconds=min(seconds, deadline - time.monotonic())))
+            left = replace(effort, seconds=min(seconds, deadline - time.monotonic()))
+            result = self._timed(name, nlp, start, left, is_trial=seconds < np.inf)
             if _is_answer(name, result):
                 break
             if time.monotonic() >= deadline:
@@ -67,8 +75,7 @@ class Engines:
 
     def _attempts(self, nlp: Nlp, effort: Effort) -> list[tuple[str, float]]:
         """The engine to try and the one to fall back on, each with its time limit."""
-        size = np.count_nonzero(nlp.lower < nlp.upper) + len(nlp.nonlinear) + len(nlp.linear)
-        suited = [name for name in ENGINES if name != "filtersqp" or size <= _SQP_SIZE]
+        suited = [name for name in ENGINES if nlp.size <= _MOST_SIZE.get(name, np.inf)]
         names = [_WITH_BARRIER_FLOOR[0]] if effort.barrier else suited
         records = {name: self._record(name, nlp, effort) for name in names}
         best, *others = sorted(names, key=lambda name: records[name].cost)
@@ -84,11 +91,21 @@ class Engines:
 
     def _record(self, name: str, nlp: Nlp, effort: Effort) -> _Record:
         """Completions and relaxations, and warm and cold starts, are too unlike to be timed together."""
-        return self._records[name, effort.warm, bool((nlp.lower < nlp.upper)[self._integer].any())]
+        return self._records[name, effort.warm, self._is_relaxation(nlp)]
 
-    def _timed(self, name: str, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
-        began, record = time.monotonic(), self._record(name, nlp, effort)
-        result = self._engines[name].solve(nlp, start, effort)
+    def _is_relaxation(self, nlp: Nlp) -> bool:
+        return bool((nlp.lower < nlp.upper)[self._integer].any())
+
+    def _timed(self, name: str, nlp: Nlp, start: Floats, effort: Effort, *, is_trial: bool) -> NlpResult:
+        began, record, engine = time.monotonic(), self._record(name, nlp, effort), self._engines[name]
+        is_dear = is_large(nlp.size) and not is_trial and not self._is_relaxation(nlp)
+        if is_dear and isinstance(engine, CasadiIpoptEngine):
+            solve = PausedSolve(self._search, engine, nlp, start, effort)
+            result = solve.advance(effort.seconds)
+            if not solve.has_ended:
+                self._search.shared(Unfinished).adopt(solve)
+        else:
+            result = engine.solve(nlp, start, effort)
         record.seconds += time.monotonic() - began
         record.answers += _is_answer(name, result)
         return result

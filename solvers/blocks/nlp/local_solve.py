@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers.blocks.nlp.engine_choice import Engines
+from solvers.blocks.nlp.paused_solve import Unfinished
 from solvers.blocks.nlp.reduction import Reducer
 from solvers.blocks.nlp.starts import usable_start
 from solvers.blocks.nlp.tangent import is_linear_in, tangent_program
@@ -97,8 +98,11 @@ def complete(search: Search, x: Floats, budget: Budget, *, warm: bool = True) ->
 
 
 def completion(search: Search, x: Floats, budget: Budget, *, warm: bool = True) -> tuple[Offer, LocalPoint]:
-    """As `complete`, with the point reached."""
-    problem = search.problem
+    """As `complete`, with the point reached. An unfinished completion first gets as much time again."""
+    problem, seconds = search.problem, min(budget.remaining, search.longest_solve)
+    if unfinished := search.shared(Unfinished):
+        unfinished.advance(seconds)
+        budget = replace(budget, until=budget.watch.elapsed + seconds)
     x = np.clip(x[: problem.n], problem.lower, problem.upper)
     region = everywhere(search).fixing(problem.integer, np.round(x))
     point = solve_nlp(search, region, x, budget, warm=warm)
