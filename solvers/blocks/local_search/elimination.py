@@ -32,7 +32,7 @@ class Elimination:
         affordable = problem.graph.size + problem.m + problem.rows.matrix.nnz / 10 <= _MOST_ITEMS
         self._definitions = _definitions(problem, search.domain.integral) if affordable else []
         nothing: tuple[Mask, Mask] = np.zeros(problem.n, dtype=bool), np.zeros(problem.m, dtype=bool)
-        self._pushed, self._limits = _pushed(problem) if affordable else nothing
+        self._pushed, self._limits = pushed_variables(problem) if affordable else nothing
         self.variables = ~self._pushed
         """Of the search's problem: those to decide."""
         self.variables[[variable for _, variable in self._definitions]] = False
@@ -98,7 +98,7 @@ def _definitions(problem: Problem, integral: Mask) -> list[tuple[int, int]]:
     return found
 
 
-def _pushed(problem: Problem) -> tuple[Mask, Mask]:
+def pushed_variables(problem: Problem) -> tuple[Mask, Mask]:
     """The continuous linear variables that a cost pushes against one-sided rows of their own, and those rows."""
     rows, cost = replace(problem.rows, matrix=problem.rows.matrix[:, : problem.n]), problem.cost[: problem.n]
     row, column, (rising, falling) = entry_rows(rows.matrix), rows.matrix.indices, rows.entry_locks()
