@@ -12,7 +12,7 @@ from solvers.formats.intake import prepare, prepare_model
 from solvers.formats.results import Result
 from solvers.formats.solutions import read_named_values
 from solvers.model.errors import InputError
-from solvers.pipeline.options import Options
+from solvers.pipeline.options import Options, Workers
 from solvers.processes.interrupt import stop_on
 from solvers.processes.supervisor import Supervisor, read_start
 from solvers.search.events import Bound, Event, Incumbent, Withdrawal
@@ -59,7 +59,7 @@ def solve(
     pipeline: str = Options.pipeline,
     time_limit: float = Options.time_limit,
     seed: int = Options.seed,
-    workers: int = Options.workers,
+    workers: Workers = Options.workers,
     settings: Mapping[str, str | float | bool] | None = None,
     start: File | None = None,
     model_name: str | None = None,

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from solvers.pipeline.options import Options
+from solvers.pipeline.options import AUTO_WORKERS, Options
 from solvers.search.parameters import Parameter, describe
 
 
@@ -60,7 +60,7 @@ def command_line(
         ("--pipeline", options.pipeline),
         ("--time-limit", f"{options.time_limit:.15g}"),
         ("--seed", str(options.seed)),
-        ("--workers", str(options.workers) if options.workers > 1 else None),
+        ("--workers", None if options.workers == AUTO_WORKERS else str(options.workers)),
         *(("--set", f"{name}={value}") for name, value in options.settings.items()),
         ("--start", start),
     ]

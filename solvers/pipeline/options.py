@@ -3,11 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Final, Literal
 
 from solvers.model.errors import InputError
 
 MAX_SEED = 2**31 - 1
 MAX_WORKERS = 256
+AUTO_WORKERS: Final = "auto"
+"""As many workers as there are cores and memory for. Whoever starts the processes decides how many that is."""
+
+Workers = int | Literal["auto"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +21,7 @@ class Options:
     """A preset, or heuristics joined by commas, each with an optional share of the time: `undercover:1,recipe:3`."""
     time_limit: float = 60.0
     seed: int = 0
-    workers: int = 1
+    workers: Workers = 1
     settings: Mapping[str, str | float | bool] = field(default_factory=dict)
     """Parameters by name, such as `{"recipe.kmax": 30}`."""
 
@@ -25,5 +30,9 @@ class Options:
             raise InputError(f"the time limit must be a positive number of seconds, not {self.time_limit}")
         if not 0 <= self.seed <= MAX_SEED:
             raise InputError(f"the seed must be between 0 and {MAX_SEED}, not {self.seed}")
-        if not 1 <= self.workers <= MAX_WORKERS:
-            raise InputError(f"the number of workers must be between 1 and {MAX_WORKERS}, not {self.workers}")
+        if self.workers != AUTO_WORKERS and (isinstance(self.workers, str) or not 1 <= self.workers <= MAX_WORKERS):
+            raise InputError(f"the number of workers must be auto or between 1 and {MAX_WORKERS}, not {self.workers!r}")
+
+    @property
+    def least_workers(self) -> int:
+        return 1 if self.workers == AUTO_WORKERS else self.workers

@@ -64,7 +64,7 @@ def idle_settings(options: Options) -> list[str]:
 
 
 def plan(options: Options) -> Plan:
-    return Plan(tuple(_stages(options.pipeline)), options.workers, _params(options.settings))
+    return Plan(tuple(_stages(options.pipeline)), options.least_workers, _params(options.settings))
 
 
 def _stages(pipeline: str, total: float | None = None) -> list[Stage]:

@@ -62,7 +62,7 @@ class ProcessGroup:
 
     def run(self, should_stop: Callable[[], bool], inbox: Callable[[], Iterable[Event]]) -> None:
         try:
-            for offset in range(self._request.options.workers):
+            for offset in range(self._request.options.least_workers):
                 self._workers.append(_Worker(self._request.worker + offset, self._launcher.launch()))
             self._supervise(should_stop, inbox)
             self._drain()

@@ -31,6 +31,9 @@ def test_what_a_release_stored_is_read_resumed_and_continued(release, tmp_path):
     answers = unpack(release, tmp_path)
     with serving(tmp_path, "--slots=1") as app:
         for path, earlier in answers.items():
+            if "command" in earlier and "--workers" not in earlier["command"]:
+                # One worker was the default then, and now has to be asked for.
+                earlier["command"] = earlier["command"].replace("--seed 0", "--seed 0 --workers 1")
             assert as_far_as(app.json(path), kept := without_violations(earlier)) == kept, path
         runs = {run["name"]: run["id"] for run in app.json("/runs")["items"]}
         assert "incumbent" in {name for _, name, _ in app.events(runs["solved"])}
