@@ -1,10 +1,8 @@
 """Simulated annealing with maintained gains and moves that keep rows satisfied, for polynomials in integers."""
 
 import math
-from collections.abc import Generator
 from dataclasses import dataclass
 from itertools import count
-from typing import TypeVar
 
 import numpy as np
 
@@ -18,8 +16,6 @@ from solvers.search.clock import Budget
 from solvers.search.heuristic import Steps
 from solvers.search.parameters import parameter
 from solvers.search.state import Search
-
-T = TypeVar("T")
 
 _FIRST_SWEEPS = 200
 _LONGEST = 60
@@ -40,19 +36,12 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     program, offers = form.program, Offers(search, form.completed)
     walk: Walk = (SweepWalk if SweepWalk.suits(program) else CompoundWalk)(program, search.seed())
 
-    def offering(stages: Generator[None, None, T]) -> Generator[None, None, T]:
-        while True:
-            try:
-                next(stages)
-            except StopIteration as end:
-                offers.flush()
-                return end.value  # type: ignore[no-any-return]
-            offers.add(walk.best, walk.best_objective)
-            yield
+    def record() -> None:
+        offers.add(walk.best, walk.best_objective)
 
     start = search.incumbent.x if search.incumbent else np.nan_to_num(search.start)
     walk.move_to(np.clip(np.round(start[form.variables]), program.lower, program.upper))
-    measured = yield from offering(trial(walk, 2 * program.typical_gain, 500 + 3 * program.n))
+    measured = yield from trial(walk, 2 * program.typical_gain, 500 + 3 * program.n, record)
     for cycle in count():
         if search.incumbent and cycle % 2:
             start, melt = search.incumbent.x[form.variables], params.melt * rng.uniform(0.2, 0.8) ** 2
@@ -60,7 +49,8 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             start, melt = walk.x, params.melt
         walk.move_to(start)
         moves = int(_FIRST_SWEEPS * program.n * params.growth ** min(cycle, _LONGEST))
-        yield from offering(cool(walk, measured.temperature_at(melt), measured.freezing_point, moves))
+        yield from cool(walk, measured.temperature_at(melt), measured.freezing_point, moves, record)
         if search.incumbent and program.is_quadratic and walk.best_objective < math.inf:
             child = partition_crossover(program, search.incumbent.x[form.variables], walk.best)
             offers.add(child, program.objective(child))
+        offers.flush()

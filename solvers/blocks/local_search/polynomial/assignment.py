@@ -34,9 +34,8 @@ class Assignment:
 def find_assignment(program: Program) -> Assignment | None:
     """None unless the objective is quadratic, and the rows say just that the variables form a permutation matrix."""
     matrix, size = program.rows.linear, program.m // 2
-    if not (
-        3 <= size <= _MOST_FACILITIES and program.is_quadratic and program.hessian.nnz and _is_partitioning(program)
-    ):
+    is_quadratic = program.is_quadratic and program.hessian.nnz > 0
+    if not (3 <= size <= _MOST_FACILITIES and is_quadratic and _is_partitioning(program)):
         return None
     columns = matrix.tocsc()
     if (np.diff(columns.indptr) != 2).any():

@@ -1,7 +1,7 @@
 """Cooling schedules, whose temperatures are measured on the model."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -55,13 +55,14 @@ class Trial(NamedTuple):
         return 0.5 * self.temperature_at(_NEARLY_FROZEN)
 
 
-def trial(walk: Walk, hottest: float, moves: int) -> Generator[None, None, Trial]:
-    """Cool with this many moves at each temperature, until the objective stands still."""
+def trial(walk: Walk, hottest: float, moves: int, record: Callable[[], None]) -> Generator[None, None, Trial]:
+    """Cool with this many moves at each temperature, until the objective stands still. `record` precedes each pause."""
     temperatures, objectives = hottest * _TRIAL_RATE ** np.arange(_TRIAL_STAGES), []
     for temperature in temperatures:
         means = []
         for part in _parts(walk, moves):
             means.append(walk.walk(temperature, part))
+            record()
             yield
         objectives.append(np.mean(means))
         if len(objectives) > 12 and np.ptp(objectives[-5:]) <= 1e-5 * np.ptp(objectives):
@@ -69,11 +70,12 @@ def trial(walk: Walk, hottest: float, moves: int) -> Generator[None, None, Trial
     return Trial(temperatures[: len(objectives)], np.array(objectives))
 
 
-def cool(walk: Walk, hot: float, cold: float, moves: int) -> Iterator[None]:
+def cool(walk: Walk, hot: float, cold: float, moves: int, record: Callable[[], None]) -> Iterator[None]:
     """Geometrically, in about this many moves. A short quench ends it."""
     stages = max(_STAGES, len(_parts(walk, moves)))
     for temperature in [*np.geomspace(hot, cold, stages), cold / 2, cold / 20]:
         walk.walk(temperature, math.ceil(moves / stages))
+        record()
         yield
 
 

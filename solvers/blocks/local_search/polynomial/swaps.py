@@ -90,9 +90,8 @@ def _search(state: _State, random: Indices, first_iteration: int, iterations: in
         places[r], places[s] = places[s], places[r]
         new_r, new_s = r * size + places[r], s * size + places[s]
         for cell in range(size * size):
-            gains[cell] += (
-                couplings[new_r, cell] + couplings[new_s, cell] - couplings[old_r, cell] - couplings[old_s, cell]
-            )
+            arrived = couplings[new_r, cell] + couplings[new_s, cell]
+            gains[cell] += arrived - couplings[old_r, cell] - couplings[old_s, cell]
         for i in (r, s):
             for j in range(size):
                 joint[i, j] = joint[j, i] = (

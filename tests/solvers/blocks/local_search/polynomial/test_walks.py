@@ -54,8 +54,8 @@ def test_cooling_reaches_the_optimum_and_knows_its_value(kind, model):
     program = formulate(model()).program
     walk = kind(program, seed=1)
     walk.move_to(np.zeros(program.n))
-    measured = finish(trial(walk, 2 * program.typical_gain, 200))
-    finish(cool(walk, measured.temperature_at(0.5), measured.freezing_point, 20_000))
+    measured = finish(trial(walk, 2 * program.typical_gain, 200, lambda: None))
+    finish(cool(walk, measured.temperature_at(0.5), measured.freezing_point, 20_000, lambda: None))
     assert is_feasible(program, walk.best)
     assert walk.best_objective == pytest.approx(program.objective(walk.best))
     assert walk.best_objective == pytest.approx(optimum(program))
