@@ -8,6 +8,7 @@ from solvers.blocks.local_search.elimination import Elimination
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
+from solvers.heuristics import local_solve
 from solvers.search.state import Search
 
 
@@ -20,6 +21,8 @@ class Prior(NamedTuple):
 
 
 _LAST_RESORT = Prior(0.02, 0.0)
+_ALONE = Prior(1e6, 1e6)
+"""For a method that ends by itself, and that no other should interrupt."""
 
 # In each table the methods stand in the order of their first turns.
 _CONTINUOUS = {
@@ -50,7 +53,7 @@ _GENERAL = {
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0)}
 
-INGREDIENTS = ("annealing", "disjunctive-walk", *_GENERAL, "unbounded-ray")
+INGREDIENTS = ("local-solve", "annealing", "disjunctive-walk", *_GENERAL, "unbounded-ray")
 
 ON_THE_CONVEXIFICATION = {
     "outer-approximation",
@@ -78,7 +81,8 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
         table = {"unbounded-ray": Prior(0.0, 1.0)} | table
     burden = _burden(search)
     table = {name: _scaled(prior, burden if name in ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
-    return table if workers == 1 and worker == 0 else _specialised(table, worker)
+    table = table if workers == 1 and worker == 0 else _specialised(table, worker)
+    return {"local-solve": _ALONE} | table if worker == 0 and local_solve.goes_first(search) else table
 
 
 def _burden(search: Search) -> float:
