@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.blocks.local_search.elimination import Elimination
+from solvers.blocks.local_search.polynomial.program import is_program
+from solvers.blocks.local_search.polynomial.suitability import is_assignment, is_combinatorial
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
@@ -53,7 +55,15 @@ _GENERAL = {
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0)}
 
-INGREDIENTS = ("local-solve", "annealing", "disjunctive-walk", *_GENERAL, "unbounded-ray")
+INGREDIENTS = (
+    "local-solve",
+    "robust-tabu",
+    "polynomial-annealing",
+    "annealing",
+    "disjunctive-walk",
+    *_GENERAL,
+    "unbounded-ray",
+)
 
 ON_THE_CONVEXIFICATION = {
     "outer-approximation",
@@ -108,6 +118,12 @@ def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
 
 def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]:
     """Annealing moves one variable at a time, and so cannot follow equations among continuous variables."""
+    if is_program(search):
+        if is_assignment(search):
+            return {"robust-tabu": Prior(100.0, 100.0), "polynomial-annealing": Prior(10.0, 10.0)} | table
+        if is_combinatorial(search):
+            return {"polynomial-annealing": Prior(20.0, 60.0)} | table
+        return {"polynomial-annealing": Prior(2.0, 2.0), "annealing": Prior(0.5, 0.5)} | table
     elimination, structure = search.shared(Elimination), search.shared(Structure)
     if not elimination.continuous:
         return {"annealing": Prior(2.0, 2.5)} | table

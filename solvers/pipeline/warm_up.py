@@ -4,6 +4,7 @@ import numpy as np
 
 from solvers.blocks.local_search import annealer
 from solvers.blocks.local_search.disjunctive import solver as disjunctive
+from solvers.blocks.local_search.polynomial import warm_up as polynomial
 from solvers.blocks.tree import branching_scores
 from solvers.engines import casadi_engines, scaling
 from solvers.model.builder import ProblemBuilder
@@ -32,6 +33,7 @@ def warm_up() -> None:
     scaling.warm_up()
     annealer.warm_up()
     disjunctive.warm_up()
+    polynomial.warm_up()
     casadi_engines.warm_up()
 
 

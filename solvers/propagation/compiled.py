@@ -11,7 +11,7 @@ from numba import njit
 F = TypeVar("F", bound=Callable[..., Any])
 
 _LIBRARY = Path(__file__).parents[1]
-_CONSTANTS = ("model/operators.py", "model/tolerances.py")
+_CONSTANTS = ("model/operators.py", "model/tolerances.py", "blocks/local_search/random_numbers.py")
 
 
 @cache

@@ -20,6 +20,7 @@ from tests.solvers.awkward_models import (
     six_hump_camel,
     waves,
 )
+from tests.solvers.combinatorial_models import assignment, spin_glass
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
 
@@ -40,6 +41,14 @@ class Case(NamedTuple):
 
 def large_shop():
     return job_shop(jobs=6, machines=4)
+
+
+def large_glass():
+    return spin_glass(size=500, density=0.01)
+
+
+def large_assignment():
+    return assignment(size=14)
 
 
 MULTIWAY = (("guided-dive.ways", 3),)
@@ -124,6 +133,8 @@ CASES = {
     "linearisation": {"price": Case(0.001, trim_loss), "rounds": Case(1, plants)},
     "outer-approximation": {"restart": Case(10, trim_loss)},
     "annealing": {"hottest": Case(30, plants), "coldest": Case(3, plants)},
+    "polynomial-annealing": {"melt": Case(1, large_glass), "growth": Case(2, large_glass)},
+    "robust-tabu": {"tenure": Case(0, large_assignment), "patience": Case(1, large_assignment)},
     "disjunctive-walk": {
         "nodes": Case(2, job_shop),
         "uphill": Case(1, large_shop, given=(("disjunctive-walk.nodes", 10),)),
