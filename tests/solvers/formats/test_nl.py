@@ -21,7 +21,7 @@ TEXT = SMALL.replace(";", "\n")
 def assert_is_small(problem):
     verdict = check(problem, np.array([2.0, 3.0]))
     assert (problem.sense, problem.in_user_sense(verdict.objective)) == ("max", 13)
-    assert verdict.rows.tolist() == [0.25]
+    assert (verdict.bodies.tolist(), verdict.row_excess.tolist()) == ([5], [1])
     assert (problem.lower.tolist(), problem.upper.tolist()) == ([0, -1], [3, 5])
     assert problem.integer.tolist() == [False, True]
     assert np.array_equal(problem.start, [1.5, np.nan], equal_nan=True)

@@ -18,8 +18,12 @@ from solvers.processes.supervisor import Supervisor
 from solvers.search.events import Bound, Finished, HeuristicEnded, HeuristicStarted, Incumbent, Log
 from tests.solvers.model_files import autocorrelation, contradiction, disc, written
 
+pytestmark = pytest.mark.slow
+
 ENDLESS = Options(time_limit=3600)
 WORST_ENERGY = sum(k**2 for k in range(1, 30))
+BEST_ENERGY, BEST_RUNS = 59, "551212111113231"
+"""The optimum of `hard`, and the lengths of its runs of equal bits."""
 
 
 class Watched(Supervisor):
@@ -180,11 +184,11 @@ def test_workers_are_merged_into_one_improving_stream(supervisor, hard):
 
 
 def test_news_from_elsewhere_reaches_the_workers_and_a_proof_ends_them_all(supervisor, hard):
-    # This bound is false, but it lets a worker conclude that whatever it has is optimal.
-    news = [Bound(seconds=0.0, bound=WORST_ENERGY)]
+    best = [index % 2 for index, length in enumerate(BEST_RUNS) for _ in range(int(length))]
+    news = [Bound(seconds=0.0, bound=BEST_ENERGY)]
     stream = Stream()
-    result = supervisor.run(hard, Options(time_limit=3600, workers=2), stream, inbox=lambda: news)
-    assert result.status == "optimal"
+    result = supervisor.run(hard, Options(time_limit=3600, workers=2), stream, start=best, inbox=lambda: news)
+    assert (result.status, result.objective) == ("optimal", BEST_ENERGY)
     assert news[0] not in stream
     assert eventually(lambda: not supervisor.fork_server.children())
 
@@ -220,7 +224,7 @@ def test_a_solver_that_is_always_over_its_memory_limit_fails_with_that_cause(tmp
         supervisor.run(tmp_path / "model.nl", ENDLESS, Stream())
 
 
-def test_the_search_survives_the_death_of_the_warm_process(hard):
+def test_the_search_survives_the_death_of_the_fork_server(hard):
     solvers = []
 
     def kill_fork_server(event):
