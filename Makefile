@@ -1,14 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
-.PHONY: run test install lint lock
+.PHONY: run test test-quick install lint lock screenshots
 
 run: install
 	@exec $(BIN)/incumbent serve $(ARGS)
 
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-quick: install
+	$(PYTEST) -m "not slow" $(ARGS)
+
+screenshots: install
+	$(BIN)/python -m docs.screenshots
 
 install: $(INSTALLED)
 

@@ -3,6 +3,15 @@ import pytest
 from tests import servers
 from tests.live_app import serving
 
+pytest.register_assert_rewrite("tests.webapp.processes")
+
+SLOW_FIXTURES = {"backends", "browser", "shared_app"}
+
+
+def pytest_itemcollected(item):
+    if SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
+
 
 def pytest_addoption(parser):
     parser.addoption("--hosted", action="store_true", help="Put the shared apps on PostgreSQL and Redis.")

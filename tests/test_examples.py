@@ -10,6 +10,8 @@ from solvers.formats.pyomo import load_values
 from solvers.search.events import Incumbent
 from tests.solvers.solving import run
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.py"))
 
 

@@ -33,6 +33,8 @@ from benchmarks.differential.worker import Worker
 from solvers.formats.nl import read_problem
 from solvers.model.check import check
 
+pytestmark = pytest.mark.slow
+
 x, y, z = map(variable, range(3))
 BINARY = Variable(0, 1, integer=True)
 DISC = Model((Variable(-2, 2), Variable(-2, 2, integer=True)), (Row(x**2 + y**2, upper=4),), x + 3 * y)

@@ -171,6 +171,13 @@ def test_a_withdrawn_bound_leaves_the_live_page_the_reloaded_one_and_the_report(
     expect_no_bound()
 
 
+def test_a_setting_that_the_pipeline_never_reads_is_warned_of(app, page, tmp_path):
+    open_solved(app, page, tmp_path, settings='{"recipe.kmax": 7}')
+    expect(page.locator("#warnings")).to_have_text("1 warning")
+    page.get_by_role("tab", name="Log").click()
+    expect(page.locator("#log tr", has_text="warning")).to_contain_text("recipe.kmax has no effect")
+
+
 def test_names_stay_text_on_pages_in_charts_and_in_the_self_contained_report(app, page, tmp_path):
     markup = "<img src=x id=injected><b>bold</b></script>"
     text = models.CRATES + f"m.x = pyo.Var([{markup!r}], bounds=(0, 1))\nm.c = pyo.Constraint(expr=sum(m.x[:]) >= 0.5)"

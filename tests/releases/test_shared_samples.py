@@ -8,7 +8,7 @@ import pytest
 from tests.live_app import manage, serving
 from tests.shared_files import needs_shared, released_file
 
-pytestmark = needs_shared
+pytestmark = [pytest.mark.slow, needs_shared]
 
 
 def assert_whole(app):

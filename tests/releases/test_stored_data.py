@@ -5,6 +5,8 @@ from tests.live_app import serving
 from tests.releases.data_folders import releases, unpack
 from tests.webapp.processes import await_progress
 
+pytestmark = pytest.mark.slow
+
 
 def as_far_as(answer, earlier):
     """The answer without the fields that were added since the earlier one."""

@@ -8,6 +8,8 @@ from solvers.api import _Relay
 from solvers.search.events import Bound, Withdrawal
 from tests.solvers.model_files import autocorrelation, disc, written
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_public_names_exist_and_no_others():
     assert [getattr(solvers, name).__name__ for name in solvers.__all__] == solvers.__all__

@@ -2,8 +2,6 @@ import pytest
 
 from tests import web_models
 
-pytest.register_assert_rewrite("tests.webapp.processes")
-
 
 @pytest.fixture(scope="session")
 def split_nl(tmp_path_factory):

@@ -28,8 +28,8 @@ def worker_of(app):
 
 def solvers_of(process):
     """The fork server forks them, so they have its command line."""
-    warm = {each.pid: each for each in family(process) if _has_argument(each, "solvers.processes.fork_server")}
-    return [child for each in warm.values() if is_alive(each) for child in _children(each) if child.pid in warm]
+    found = {each.pid: each for each in family(process) if _has_argument(each, "solvers.processes.fork_server")}
+    return [child for each in found.values() if is_alive(each) for child in _children(each) if child.pid in found]
 
 
 def waiting_interpreter(process, within=""):

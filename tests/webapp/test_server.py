@@ -14,6 +14,8 @@ from tests.live_app import eventually, incumbent, serving
 from tests.webapp import processes
 from tests.webapp.processes import assert_intact, await_end, await_progress, family, kill, solvers_of, under_way
 
+pytestmark = pytest.mark.slow
+
 KEY = "0123456789-abcdefghijklmnopqrstuvwxyz-ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 

@@ -9,6 +9,8 @@ import pytest
 
 from tests.live_app import run_incumbent
 
+pytestmark = pytest.mark.slow
+
 MODELS = Path(__file__).parent / "models"
 CASES = list(csv.DictReader((MODELS / "expected.tsv").read_text().splitlines(), delimiter="\t"))
 TIME_LIMIT = 60

@@ -7,6 +7,8 @@ from pyomo.opt import TerminationCondition
 
 from tests.solvers.model_files import autocorrelation, contradiction, disc, written
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def solver(monkeypatch):

@@ -4,6 +4,8 @@ import pytest
 
 from tests.solvers.model_files import autocorrelation, disc, written
 
+pytestmark = pytest.mark.slow
+
 TREE = ("--variant", "tree pipeline=nlp-branch-and-bound")
 
 

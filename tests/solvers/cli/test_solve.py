@@ -10,6 +10,8 @@ import pytest
 
 from tests.solvers.model_files import autocorrelation, contradiction, disc, written
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 import pyomo.environ as pyo
 print("building the plan")

@@ -10,7 +10,7 @@ from solvers.formats.limits import MAX_OUTPUT_BYTES, MEGABYTE
 from solvers.formats.script.self_test import confinement_failure
 from solvers.model.errors import InputError
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")]
 
 MODEL = "import pyomo.environ as pyo\nm = pyo.ConcreteModel()\nm.x = pyo.Var()\n"
 

@@ -13,6 +13,8 @@ from solvers.formats.nl import read_problem
 from solvers.model.errors import InputError
 from tests.solvers.formats.nl_text import SMALL, free, header
 
+pytestmark = pytest.mark.slow
+
 NL = SMALL.replace(";", "\n")
 BUILDER = """\
 import pyomo.environ as pyo

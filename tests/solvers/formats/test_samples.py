@@ -13,6 +13,8 @@ from solvers.processes.supervisor import Supervisor
 from solvers.search.events import Incumbent
 from tests.shared_files import SHARED, needs_shared
 
+pytestmark = pytest.mark.slow
+
 SCRIPTS = Path(__file__).parent / "pyomo_samples"
 NL_FILES = SHARED / "nl-samples"
 REFUSALS = {

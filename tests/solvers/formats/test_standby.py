@@ -15,7 +15,7 @@ from solvers.formats.intake import ScriptLimits, Standby, prepare
 from solvers.model.errors import InputError
 from tests.webapp.processes import await_end, waiting_interpreter
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")]
 
 MODEL = "import json, os, sys\nimport pyomo.environ as pyo\nm = pyo.ConcreteModel()\nm.x = pyo.Var()\n"
 PID = "print(os.getpid())"

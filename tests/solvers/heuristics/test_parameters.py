@@ -24,6 +24,8 @@ from tests.solvers.combinatorial_models import assignment, spin_glass
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
 
+pytestmark = pytest.mark.slow
+
 LENGTHS = (12, 60, 240)
 """Most differences show early, so longer runs are made only when they have not."""
 

@@ -15,7 +15,7 @@ from solvers.pipeline.warm_up import warm_up
 
 BINARY = Variable(0.0, 1.0, integer=True)
 
-pytestmark = pytest.mark.parametrize("pipeline", ["auto", "branch-and-bound"])
+pytestmark = [pytest.mark.slow, pytest.mark.parametrize("pipeline", ["auto", "branch-and-bound"])]
 
 
 def pipes(bar=1.0, millimetre=1.0):

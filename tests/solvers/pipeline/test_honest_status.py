@@ -10,6 +10,8 @@ from solvers.model.operators import Op
 from tests.shared_files import SHARED, needs_shared
 from tests.solvers.solving import run
 
+pytestmark = pytest.mark.slow
+
 
 def huge_costs():
     builder = ProblemBuilder()

@@ -5,6 +5,8 @@ from tests.releases.data_folders import releases, unpack
 from tests.webapp.accounts.hosting import ENVIRONMENT, PASSWORD, hosting
 from tests.webapp.processes import ENDLESS
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_token_works_until_it_is_revoked_and_is_never_shown_or_stored_again(site):
     token, revoke = site["alice"].issue("/account/")

@@ -9,6 +9,8 @@ from tests import web_models
 from webapp import urls
 from webapp.accounts import urls as account_urls
 
+pytestmark = pytest.mark.slow
+
 MARK = "confidential"
 METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE")
 PUBLIC = {"/healthz", "/readyz", "/account/login/", "/admin/login/", "/shared/<str:secret>/"}

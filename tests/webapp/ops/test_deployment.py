@@ -15,6 +15,8 @@ from django.core.management import call_command
 from tests.live_app import eventually, manage, serving, working
 from tests.webapp.accounts.hosting import ENVIRONMENT
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 SERVICES = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]

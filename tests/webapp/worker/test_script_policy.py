@@ -10,7 +10,7 @@ from tests import web_models
 from tests.live_app import serving
 from tests.webapp.processes import await_end, waiting_interpreter, worker_of
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")]
 
 
 def without_landlock():
