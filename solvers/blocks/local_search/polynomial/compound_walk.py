@@ -9,15 +9,14 @@ from scipy import sparse
 from solvers.blocks.local_search.polynomial import metropolis
 from solvers.blocks.local_search.polynomial.expansion import Polynomials
 from solvers.blocks.local_search.polynomial.lists import Lists
-from solvers.blocks.local_search.polynomial.metropolis import BEST, OBJECTIVE, PRICE, VIOLATED
-from solvers.blocks.local_search.polynomial.moves import SLACK, Move, Pairs, SoftRows, Variables
-from solvers.blocks.local_search.polynomial.program import Program
+from solvers.blocks.local_search.polynomial.metropolis import BEST, OBJECTIVE, PACE, VIOLATED
+from solvers.blocks.local_search.polynomial.moves import Move, Pairs, SoftRows, Variables
+from solvers.blocks.local_search.polynomial.program import SLACK, Program
 from solvers.blocks.local_search.polynomial.relations import find_relations
 from solvers.model.arrays import Floats, Mask, Sparse
 from solvers.model.rows import entry_rows
 
 _SMALL_MATRIX = 4_000_000
-_PRICE_RANGE = 1e3
 
 
 class CompoundWalk:
@@ -26,18 +25,18 @@ class CompoundWalk:
     def __init__(self, program: Program, seed: int) -> None:
         self._relations, implied = find_relations(program)
         self._program = soft = _as_the_kernel_sees_it(program, ~implied)
-        n, m, self._price = soft.n, soft.m, 2 * program.typical_gain
+        n, m = soft.n, soft.m
+        self._rng = np.random.default_rng(seed)
         self._random, self._pairs = np.array([seed]), Pairs.of(self._relations, n)
         self.x, self.best = np.zeros(n), np.zeros(n)
-        self._variables = Variables(self.x, soft.lower, soft.upper, Lists.of(soft.rows.linear.T))
+        self._variables = Variables(self.x, soft.lower, soft.upper, np.zeros(n), Lists.of(soft.rows.linear.T))
         links = soft.rows.linear.multiply(soft.linear_rows[:, np.newaxis]).multiply(~self._pairs.members).tocsr()
         links.eliminate_zeros()
-        weights = _plain_weights(soft)
+        weights = 2 * program.typical_gain * _plain_weights(soft)
         self._rows = SoftRows(np.zeros(m), soft.row_lower, soft.row_upper, weights.copy(), Lists.of(links))
         self._quadratic, self._monomials, self._peaks = _quadratic(soft), _monomials(soft.rows), _peaks(soft)
-        prices = self._price / _PRICE_RANGE, self._price * _PRICE_RANGE
         self._penalties = metropolis.Penalties(
-            Lists.of(soft.incidence), weights, np.zeros(m, dtype=np.int64), 50 + (n + m) // 8, *prices
+            Lists.of(soft.incidence), weights, np.zeros(m, dtype=np.int64), 50 + (n + m) // 8
         )
         self._move = Move.with_room(n, m)
         self._progress = metropolis.Progress(
@@ -51,11 +50,13 @@ class CompoundWalk:
         for relation in self._relations:
             relation.mend(self.x)
         program, rows, progress = self._program, self._rows, self._progress
-        self.best[:], self._quadratic.gains[:] = self.x, program.gains(self.x)
+        self.best[:], self._variables.gains[:] = self.x, program.gains(self.x)
         rows.activity[:], self._monomials.zeros[:] = program.rows(self.x), program.rows.zeros(self.x)
         progress.counts[:], progress.is_changed[:] = 0, False
         progress.counts[VIOLATED] = np.sum(np.maximum(rows.lower - rows.activity, rows.activity - rows.upper) > SLACK)
-        progress.totals[OBJECTIVE], progress.totals[PRICE] = program.objective(self.x), self._price
+        progress.totals[OBJECTIVE], rows.weight[:] = program.objective(self.x), self._penalties.plain_weight
+        # Quick weights find a first solution soonest. Which pace finds the best one depends on the model.
+        progress.totals[PACE] = 1.0 if progress.counts[VIOLATED] else 1.5 * 0.05 ** self._rng.random()
         progress.totals[BEST] = math.inf if progress.counts[VIOLATED] else progress.totals[OBJECTIVE]
 
     @property
@@ -106,7 +107,7 @@ def _quadratic(program: Program) -> metropolis.Quadratic:
     hessian = program.hessian
     is_dense = hessian.nnz and program.n**2 <= max(_SMALL_MATRIX, 4 * hessian.nnz)
     dense = hessian.toarray() if is_dense else np.zeros((0, 0))
-    return metropolis.Quadratic(np.zeros(program.n), Lists.of(hessian), dense)
+    return metropolis.Quadratic(Lists.of(hessian), dense)
 
 
 def _monomials(rows: Polynomials) -> metropolis.Monomials:

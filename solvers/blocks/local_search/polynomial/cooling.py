@@ -8,13 +8,15 @@ import numpy as np
 
 from solvers.model.arrays import Floats
 
+FELT = 0.05
+"""A move goes uphill if it rises by more than this many temperatures. Less may be a rounding error."""
+
 _PAUSE = 2e7
 """The effort between two chances to pause."""
 _STAGES = 40
 _TRIAL_RATE = 0.8
 _TRIAL_STAGES = 70
 _NEARLY_FROZEN = 0.003
-"""A share of the objective's fall from the hottest stage to the coldest."""
 
 
 class Walk(Protocol):
@@ -31,43 +33,38 @@ class Walk(Protocol):
     def move_to(self, x: Floats) -> None: ...
 
     def walk(self, temperature: float, moves: int) -> float:
-        """Returns the mean objective."""
+        """Returns the share of moves that went uphill."""
 
 
 class Trial(NamedTuple):
-    """The mean objective at each temperature of a quick cooling."""
+    """The share of moves that went uphill at each temperature of a quick cooling."""
 
     temperatures: Floats
-    objectives: Floats
+    uphill: Floats
 
-    def temperature_at(self, share: float) -> float:
-        """The coldest at which this share of the objective's fall was still to come."""
-        excess = self.objectives - self.objectives[-1]
-        return float(
-            self.temperatures[np.flatnonzero(excess >= share * excess.max())[-1]]
-            if excess.max() > 0
-            else self.temperatures[0]
-        )
+    def temperature_at(self, melt: float) -> float:
+        """The coldest at which uphill moves were this frequent, relative to their most."""
+        return float(self.temperatures[np.flatnonzero(self.uphill >= melt * self.uphill.max())[-1]])
 
     @property
     def freezing_point(self) -> float:
         """A slow cooling still gains somewhat below where a quick one has frozen."""
-        return 0.5 * self.temperature_at(_NEARLY_FROZEN)
+        return 0.7 * self.temperature_at(_NEARLY_FROZEN)
 
 
 def trial(walk: Walk, hottest: float, moves: int, record: Callable[[], None]) -> Generator[None, None, Trial]:
-    """Cool with this many moves at each temperature, until the objective stands still. `record` precedes each pause."""
-    temperatures, objectives = hottest * _TRIAL_RATE ** np.arange(_TRIAL_STAGES), []
+    """Cool with this many moves at each temperature, until the walk is frozen. `record` precedes each pause."""
+    temperatures, uphill = hottest * _TRIAL_RATE ** np.arange(_TRIAL_STAGES), []
     for temperature in temperatures:
-        means = []
+        shares = []
         for part in _parts(walk, moves):
-            means.append(walk.walk(temperature, part))
+            shares.append(walk.walk(temperature, part))
             record()
             yield
-        objectives.append(np.mean(means))
-        if len(objectives) > 12 and np.ptp(objectives[-5:]) <= 1e-5 * np.ptp(objectives):
+        uphill.append(np.mean(shares))
+        if max(uphill[-4:]) < _NEARLY_FROZEN * max(uphill):
             break
-    return Trial(temperatures[: len(objectives)], np.array(objectives))
+    return Trial(temperatures[: len(uphill)], np.array(uphill))
 
 
 def cool(walk: Walk, hot: float, cold: float, moves: int, record: Callable[[], None]) -> Iterator[None]:

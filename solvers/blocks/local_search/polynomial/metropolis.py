@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from solvers.blocks.local_search.inlining import inlined
+from solvers.blocks.local_search.polynomial.cooling import FELT
 from solvers.blocks.local_search.polynomial.lists import Lists
 from solvers.blocks.local_search.polynomial.moves import (
     ROWS,
@@ -21,14 +22,17 @@ from solvers.blocks.local_search.random_numbers import below, uniform
 from solvers.model.arrays import Floats, Indices, Mask
 from solvers.propagation.compiled import kernel
 
-OBJECTIVE, BEST, PRICE = range(3)
+OBJECTIVE, BEST, PACE = range(3)
 """Places in `Progress.totals`."""
 VIOLATED, LISTED, CHANGED, UNTIL_REVIEW = range(4)
 """Places in `Progress.counts`."""
 
+_STRESS, _DRIFT, _RELIEF = 0.03, 0.005, 0.01
+"""A review changes a row's weight by these shares: if it is violated, if another is, and if none is."""
+_WEIGHT_RANGE = 1e4
+
 
 class Quadratic(NamedTuple):
-    gains: Floats
     hessian: Lists
     dense: Floats
     """The Hessian again, if it is small or full enough. Otherwise empty."""
@@ -57,8 +61,6 @@ class Penalties(NamedTuple):
     """The rows that were violated at the last review."""
     period: int
     """Moves between two reviews."""
-    lowest_price: float
-    highest_price: float
 
 
 class Progress(NamedTuple):
@@ -85,50 +87,50 @@ def anneal(
     temperature: float,
     moves: int,
 ) -> float:
-    """Returns the mean objective."""
-    totals, counts, total = progress.totals, progress.counts, 0.0
+    """Returns the share of moves that went uphill."""
+    totals, counts, uphill = progress.totals, progress.counts, 0
     for _ in range(moves):
-        total += totals[OBJECTIVE]
         counts[UNTIL_REVIEW] -= 1
         if counts[UNTIL_REVIEW] < 0:
             _review(rows, penalties, progress)
-        propose(variables, rows, pairs, move, random, _first_variable(variables, penalties, counts, random))
-        is_feasible = counts[VIOLATED] == 0
-        if is_feasible and _breaks_equation(rows, move):
+        propose(variables, rows, pairs, move, random, _first_variable(variables, penalties, counts, random), temperature)
+        if totals[BEST] < math.inf and _breaks_equation(rows, move):
             conclude(variables, rows, move, False)
             continue
-        rise, allowed = _quadratic_rise(quadratic, move), -temperature * math.log(uniform(random))
-        if is_feasible and rise > allowed and not len(peaks.floor):
+        rise, allowed = _quadratic_rise(quadratic, variables.gains, move), -temperature * math.log(uniform(random))
+        if counts[VIOLATED] == 0 and rise > allowed and not len(peaks.floor):
             conclude(variables, rows, move, False)
             continue
         _step_in_monomials(monomials, rows, move)
         rise += _rise_of_peaks(peaks, rows, move)
         penalty, violated = _change_in_violation(rows, move)
-        keep = rise + totals[PRICE] * penalty <= allowed
+        keep = rise + penalty <= allowed
         if keep:
+            uphill += rise + penalty > FELT * temperature
             totals[OBJECTIVE] += rise
             counts[VIOLATED] += violated
-            _update_gains(quadratic, move)
+            _update_gains(quadratic.hessian, variables.gains, move)
             _keep_record(variables.x, move, progress)
         else:
             _step_back_in_monomials(monomials, move)
         conclude(variables, rows, move, keep)
-    return total / moves
+    return uphill / moves
 
 
 @inlined
 @kernel
 def _review(rows: SoftRows, penalties: Penalties, progress: Progress) -> None:
-    """Steer the price so that half of the walk is feasible, and shift weight to the rows that stay violated."""
+    """Steer the weights so that the walk keeps crossing the border of the feasible set."""
     listed = 0
     for row in range(len(rows.weight)):
-        rows.weight[row] += 0.005 * (penalties.plain_weight[row] - rows.weight[row])
+        rate = _DRIFT if progress.counts[VIOLATED] else -_RELIEF
         if excess(rows, row, rows.activity[row]):
-            rows.weight[row] += 0.1 * penalties.plain_weight[row]
+            rate = _STRESS
             penalties.listed[listed] = row
             listed += 1
-    price = progress.totals[PRICE] * (1.03 if listed else 0.97)
-    progress.totals[PRICE] = min(max(price, penalties.lowest_price), penalties.highest_price)
+        plain = penalties.plain_weight[row]
+        weight = rows.weight[row] * (1 + rate * progress.totals[PACE])
+        rows.weight[row] = min(max(weight, plain / _WEIGHT_RANGE), plain * _WEIGHT_RANGE)
     progress.counts[LISTED], progress.counts[UNTIL_REVIEW] = listed, penalties.period
 
 
@@ -163,11 +165,11 @@ def _breaks_equation(rows: SoftRows, move: Move) -> bool:
 
 @inlined
 @kernel
-def _quadratic_rise(quadratic: Quadratic, move: Move) -> float:
+def _quadratic_rise(quadratic: Quadratic, gains: Floats, move: Move) -> float:
     rise, hessian = 0.0, quadratic.hessian
     for k in range(move.sizes[STEPS]):
         j = move.variable[k]
-        slope = quadratic.gains[j]
+        slope = gains[j]
         for earlier in range(k + 1 if hessian.first[j] < hessian.first[j + 1] else 0):
             slope += (
                 (0.5 if earlier == k else 1.0) * move.step[earlier] * _coupling(quadratic, j, move.variable[earlier])
@@ -191,12 +193,11 @@ def _coupling(quadratic: Quadratic, i: int, j: int) -> float:
 
 @inlined
 @kernel
-def _update_gains(quadratic: Quadratic, move: Move) -> None:
-    hessian = quadratic.hessian
+def _update_gains(hessian: Lists, gains: Floats, move: Move) -> None:
     for k in range(move.sizes[STEPS]):
         j, step = move.variable[k], move.step[k]
         for entry in range(hessian.first[j], hessian.first[j + 1]):
-            quadratic.gains[hessian.item[entry]] += step * hessian.value[entry]
+            gains[hessian.item[entry]] += step * hessian.value[entry]
 
 
 @inlined

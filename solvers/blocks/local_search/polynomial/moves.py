@@ -10,6 +10,7 @@ import numpy as np
 
 from solvers.blocks.local_search.inlining import inlined
 from solvers.blocks.local_search.polynomial.lists import Lists
+from solvers.blocks.local_search.polynomial.program import SLACK
 from solvers.blocks.local_search.polynomial.relations import Relation
 from solvers.blocks.local_search.random_numbers import below, uniform
 from solvers.model.arrays import Floats, Indices, Mask
@@ -18,7 +19,6 @@ from solvers.propagation.compiled import kernel
 STEPS, ROWS = range(2)
 """Places in `Move.sizes`."""
 LONGEST_CHAIN = 64
-SLACK = 1e-7
 
 _CANDIDATES = 6
 """For the next link of a chain that mends an inequality. In an equation, all are looked at up to `_MOST_CANDIDATES`."""
@@ -32,6 +32,7 @@ class Variables(NamedTuple):
     x: Floats
     lower: Floats
     upper: Floats
+    gains: Floats
     columns: Lists
     """The linear part of the rows."""
 
@@ -91,18 +92,19 @@ class Pairs(NamedTuple):
 
 @inlined
 @kernel
-def propose(variables: Variables, rows: SoftRows, pairs: Pairs, move: Move, random: Indices, j: int) -> None:
+def propose(variables: Variables, rows: SoftRows, pairs: Pairs, move: Move, random: Indices, j: int, temperature: float) -> None:
     """Begin a move at variable j, and mend the linear rows that it makes worse, for as long as that goes well."""
     if pairs.places[j, 4]:
         _move_item(variables, rows, pairs, move, random, j)
     else:
         _take_step(variables, rows, move, j, _random_step(variables, random, j))
+    noise = temperature / uniform(random) ** 2
     # Most chains that close at all close early, so few are given long.
     for _ in range(int(min(LONGEST_CHAIN, 5 / uniform(random)))):
         row = _worsened_row(rows, move)
         if row < 0 or (rows.lower[row] < rows.upper[row] and uniform(random) > _MENDING):
             break
-        link, step = _next_link(variables, rows, move, random, row)
+        link, step = _next_link(variables, rows, move, random, row, noise)
         if link < 0:
             break
         _take_step(variables, rows, move, link, step)
@@ -179,11 +181,15 @@ def _worsened_row(rows: SoftRows, move: Move) -> int:
 
 @inlined
 @kernel
-def _next_link(variables: Variables, rows: SoftRows, move: Move, random: Indices, row: int) -> tuple[int, float]:
-    """Of some variables that can mend the row, the one that does least harm to all rows, and its step."""
+def _next_link(variables: Variables, rows: SoftRows, move: Move, random: Indices, row: int, noise: float) -> tuple[int, float]:
+    """Of some variables that can mend the row, the one that does least harm to all rows, and its step.
+
+    Among those that are about equal in that, the gains decide, blurred by the noise.
+    """
     missing = min(max(rows.activity[row], rows.lower[row]), rows.upper[row]) - rows.activity[row]
     first, end, columns = int(rows.links.first[row]), int(rows.links.first[row + 1]), variables.columns
-    chosen, chosen_step, least = -1, 0.0, math.inf
+    chosen, chosen_step, least_harm, least_rise = -1, 0.0, math.inf, math.inf
+    margin = 0.3 * abs(missing) * rows.weight[row]
     entry, left = (
         first + below(random, end - first),
         _MOST_CANDIDATES if rows.lower[row] == rows.upper[row] else _CANDIDATES,
@@ -199,10 +205,10 @@ def _next_link(variables: Variables, rows: SoftRows, move: Move, random: Indices
         for k in range(columns.first[j], columns.first[j + 1]):
             other, now = columns.item[k], rows.activity[columns.item[k]]
             harm += excess(rows, other, now + step * columns.value[k]) - excess(rows, other, now)
-        # The noise outweighs small differences between the rows' weights, which would always lead a chain one way.
-        harm += 0.5 * abs(missing) * rows.weight[row] * uniform(random)
-        if harm < least:
-            chosen, chosen_step, least = int(j), step, harm
+        # Steps down are favoured: a detour in a flow closes by removing the arcs that it replaces.
+        rise = step * variables.gains[j] + noise * (uniform(random) + math.copysign(0.25, step))
+        if harm < least_harm - margin or (harm < least_harm + margin and rise < least_rise):
+            chosen, chosen_step, least_harm, least_rise = int(j), step, harm, rise
         left -= 1
         if not left:
             break

@@ -14,6 +14,9 @@ from solvers.model.problem import Problem
 from solvers.search.heuristic import DoesNotApplyError
 from solvers.search.state import Search
 
+SLACK = 1e-7
+"""A row holds if it is missed by no more."""
+
 
 @dataclass(frozen=True, eq=False)
 class Program:
@@ -72,6 +75,10 @@ class Program:
 
     def objective(self, x: Floats) -> float:
         return float(x @ (self.hessian @ x) / 2 + self.rest(x)[0] + self.peaks(x).sum())
+
+    def is_feasible(self, x: Floats) -> bool:
+        bodies = self.rows(x)
+        return bool((np.maximum(self.row_lower - bodies, bodies - self.row_upper) <= SLACK).all())
 
     @cached_property
     def typical_gain(self) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.blocks.local_search.inlining import inlined
+from solvers.blocks.local_search.polynomial.cooling import FELT
 from solvers.blocks.local_search.polynomial.lists import Lists, copy
 from solvers.blocks.local_search.polynomial.program import Program
 from solvers.blocks.local_search.random_numbers import uniform
@@ -75,8 +76,8 @@ def _sweep(
     temperature: float,
     sweeps: int,
 ) -> float:
-    """Returns the mean objective. `objectives` holds that of x and that of `best`."""
-    objective, total = objectives[0], 0.0
+    """Returns the share of moves that went uphill. `objectives` holds that of x and that of `best`."""
+    objective, uphill = objectives[0], 0
     for _ in range(sweeps):
         for j in range(len(x)):
             step = 1 - 2 * x[j]
@@ -85,6 +86,7 @@ def _sweep(
                 continue
             x[j] += step
             objective += rise
+            uphill += rise > FELT * temperature
             for k in range(hessian.first[j], hessian.first[j + 1]):
                 gains[hessian.item[k]] += step * hessian.value[k]
             if len(monomials.weight):
@@ -93,12 +95,11 @@ def _sweep(
             if objective < objectives[1] and len(x) < 256:
                 objectives[1] = objective
                 copy(x, best)
-        total += objective
         if objective < objectives[1]:
             objectives[1] = objective
             copy(x, best)
     objectives[0] = objective
-    return total / sweeps
+    return uphill / (sweeps * len(x))
 
 
 @inlined

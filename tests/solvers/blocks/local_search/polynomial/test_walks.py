@@ -23,14 +23,9 @@ CONSTRAINED = [
 ]
 
 
-def is_feasible(program, x):
-    bodies = program.rows(x)
-    return ((program.row_lower <= bodies) & (bodies <= program.row_upper)).all()
-
-
 def optimum(program):
     points = map(np.array, product(*map(np.arange, program.lower, program.upper + 1)))
-    return min(program.objective(x) for x in points if is_feasible(program, x))
+    return min(program.objective(x) for x in points if program.is_feasible(x))
 
 
 @pytest.mark.parametrize("model", [models.spin_glass, models.cubic])
@@ -56,7 +51,7 @@ def test_cooling_reaches_the_optimum_and_knows_its_value(kind, model):
     walk.move_to(np.zeros(program.n))
     measured = finish(trial(walk, 2 * program.typical_gain, 200, lambda: None))
     finish(cool(walk, measured.temperature_at(0.5), measured.freezing_point, 20_000, lambda: None))
-    assert is_feasible(program, walk.best)
+    assert program.is_feasible(walk.best)
     assert walk.best_objective == pytest.approx(program.objective(walk.best))
     assert walk.best_objective == pytest.approx(optimum(program))
 
@@ -70,7 +65,7 @@ def test_a_hot_walk_moves_about_without_breaking_the_structure(model):
     walk.move_to(walk.best.copy())
     for _ in range(50):
         walk.walk(1e6, 20)
-        assert is_feasible(program, walk.x)
+        assert program.is_feasible(walk.x)
         seen.add(walk.x.tobytes())
     assert len(seen) >= 6
 
@@ -80,17 +75,17 @@ def test_a_sparse_hessian_gives_the_same_walk_as_a_dense_one(monkeypatch):
     x = model.binaries(30)
     model.builder.add_row(sum(x), 12, 12)
     program = formulate(model.builder.build(model.quadratic(x, density=0.1))).program
-    means = []
+    ends = []
     for limit in (0, 10**6):
         monkeypatch.setattr(compound_walk, "_SMALL_MATRIX", limit)
         walk = CompoundWalk(program, seed=1)
         walk.move_to(np.zeros(30))
-        means.append(walk.walk(3.0, 2000))
-    assert means[0] == means[1]
+        ends.append((walk.walk(3.0, 2000), walk.x.tolist()))
+    assert ends[0] == ends[1]
 
 
-def test_a_trial_tells_the_temperature_at_which_a_share_of_the_fall_remains():
-    measured = Trial(np.array([8.0, 4, 2, 1, 0.5]), np.array([110.0, 60, 20, 10, 10]))
+def test_a_trial_tells_the_temperature_at_which_uphill_moves_become_rare():
+    measured = Trial(np.array([8.0, 4, 2, 1, 0.5]), np.array([0.8, 0.4, 0.1, 0.01, 0]))
     assert [measured.temperature_at(share) for share in (1, 0.3, 0.05)] == [8, 4, 2]
 
 
