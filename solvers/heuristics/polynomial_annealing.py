@@ -55,6 +55,8 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             centre = _recombined(program, walk.best, walk.x)
             objective = program.objective(centre)
             offers.add(centre, objective)
+        if sweeps >= _FIRST_SWEEPS:
+            offers.flush()
 
 
 def _coolings(params: Params, rng: np.random.Generator) -> Iterator[tuple[float, float]]:

@@ -93,7 +93,9 @@ def anneal(
         counts[UNTIL_REVIEW] -= 1
         if counts[UNTIL_REVIEW] < 0:
             _review(rows, penalties, progress)
-        propose(variables, rows, pairs, move, random, _first_variable(variables, penalties, counts, random), temperature)
+        propose(
+            variables, rows, pairs, move, random, _first_variable(variables, penalties, counts, random), temperature
+        )
         if totals[BEST] < math.inf and _breaks_equation(rows, move):
             conclude(variables, rows, move, False)
             continue

@@ -92,7 +92,9 @@ class Pairs(NamedTuple):
 
 @inlined
 @kernel
-def propose(variables: Variables, rows: SoftRows, pairs: Pairs, move: Move, random: Indices, j: int, temperature: float) -> None:
+def propose(
+    variables: Variables, rows: SoftRows, pairs: Pairs, move: Move, random: Indices, j: int, temperature: float
+) -> None:
     """Begin a move at variable j, and mend the linear rows that it makes worse, for as long as that goes well."""
     if pairs.places[j, 4]:
         _move_item(variables, rows, pairs, move, random, j)
@@ -181,7 +183,9 @@ def _worsened_row(rows: SoftRows, move: Move) -> int:
 
 @inlined
 @kernel
-def _next_link(variables: Variables, rows: SoftRows, move: Move, random: Indices, row: int, noise: float) -> tuple[int, float]:
+def _next_link(
+    variables: Variables, rows: SoftRows, move: Move, random: Indices, row: int, noise: float
+) -> tuple[int, float]:
     """Of some variables that can mend the row, the one that does least harm to all rows, and its step.
 
     Among those that are about equal in that, the gains decide, blurred by the noise.
