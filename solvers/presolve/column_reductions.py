@@ -73,7 +73,8 @@ def aggregate_doubletons(problem: Problem, substitution: Substitution) -> Proble
         if x[k] not in removed and x[k] not in sources and y[k] not in removed:
             removed[x[k]] = k
             sources.add(y[k])
-    chosen = list(removed.values())
+    if not (chosen := list(removed.values())):
+        return problem
     x, y, shift, scale = x[chosen], y[chosen], shift[chosen], scale[chosen]
     substitution.shift[x], substitution.scale[x], substitution.source[x] = shift, scale, y
     lower, upper = divided(problem.lower[x] - shift, problem.upper[x] - shift, scale)
@@ -107,7 +108,21 @@ def inline_objective_variables(problem: Problem, substitution: Substitution) -> 
 
     The variables are fixed at 0 in `substitution`, and the Definitions give their true values.
     """
-    entries = _carrying_entries(problem, substitution.kept)
+    entries = _singleton_entries(problem, substitution.kept & (problem.cost[: problem.n] != 0))
+    return _inlined(problem, substitution, entries, alone=np.count_nonzero(problem.cost) == 1)
+
+
+def inline_free_slacks(problem: Problem, substitution: Substitution) -> tuple[Problem, Definitions] | None:
+    """The same for a variable without a cost that occurs in one equation, which implies its bounds and so goes too."""
+    entries = _singleton_entries(problem, substitution.kept & (problem.cost[: problem.n] == 0))
+    is_defining = (problem.rows.lower == problem.rows.upper) & ~problem.nonlinear_rows
+    return _inlined(problem, substitution, entries[is_defining[entry_rows(problem.rows.matrix)[entries]]], alone=False)
+
+
+def _inlined(
+    problem: Problem, substitution: Substitution, entries: Indices, *, alone: bool
+) -> tuple[Problem, Definitions] | None:
+    """A variable that is `alone` in the objective may leave its bounds behind as the sides of its row."""
     if not len(entries):
         return None
     rows, matrix = problem.rows, problem.rows.matrix
@@ -122,7 +137,7 @@ def inline_objective_variables(problem: Problem, substitution: Substitution) -> 
     least, greatest = activities(rest, *forward_bounds(problem.graph, problem.lower, problem.upper))
     floor_implied = least + side / a >= problem.lower[x] - leeway(problem.lower[x])
     cap_implied = greatest + side / a <= problem.upper[x] + leeway(problem.upper[x])
-    equation, alone = rows.lower[row] == rows.upper[row], np.count_nonzero(problem.cost) == 1
+    equation = rows.lower[row] == rows.upper[row]
     # An inequality is tight at an optimum only if no bound stops the variable first.
     chosen = np.where(
         alone, equation | np.where(problem.cost[x] > 0, floor_implied, cap_implied), floor_implied & cap_implied
@@ -141,10 +156,10 @@ def inline_objective_variables(problem: Problem, substitution: Substitution) -> 
     return inlined, Definitions(Nodes.of(problem.graph), x, side / a, rest)
 
 
-def _carrying_entries(problem: Problem, available: Mask) -> Indices:
-    """At most one entry a row: that of a continuous linear variable with a cost that occurs in no other row."""
+def _singleton_entries(problem: Problem, available: Mask) -> Indices:
+    """At most one entry a row: that of a continuous linear variable that occurs in no other row."""
     matrix, n = problem.rows.matrix, problem.n
-    carrier = (np.bincount(matrix.indices, minlength=problem.graph.size) == 1) & (problem.cost != 0)
+    carrier = np.bincount(matrix.indices, minlength=problem.graph.size) == 1
     carrier[n:] = False
     carrier[:n] &= available & ~problem.integer & ~problem.nonlinear_variables
     entries = np.flatnonzero(carrier[matrix.indices] & (np.abs(matrix.data) > 1 / _FAR))

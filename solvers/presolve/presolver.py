@@ -11,8 +11,10 @@ from solvers.presolve.column_reductions import (
     aggregate_doubletons,
     fix_determined,
     fix_dominated,
+    inline_free_slacks,
     inline_objective_variables,
 )
+from solvers.presolve.perspective_rows import drop_indicator_factors, rotate_cones
 from solvers.presolve.row_reductions import (
     adopt_bounds,
     drop_redundant_rows,
@@ -87,13 +89,14 @@ def _reduce(problem: Problem, rounds: int) -> Presolved:
         before = problem
         problem, step = _reduce_once(problem)
         steps.append(step)
-        if (problem.n, problem.m) == (before.n, before.m) or problem.n == 0:
+        if (problem.n, problem.m, problem.graph.size) == (before.n, before.m, before.graph.size) or problem.n == 0:
             break
     problem, factor = with_scaled_objective(with_scaled_rows(problem) if rounds else problem)
     return Presolved(problem, tuple(steps), factor)
 
 
 def _reduce_once(problem: Problem) -> tuple[Problem, _Round]:
+    problem = drop_indicator_factors(rotate_cones(problem))
     domain = Domain(problem)
     if not domain.feasible:
         raise ReductionError
@@ -102,9 +105,10 @@ def _reduce_once(problem: Problem) -> tuple[Problem, _Round]:
     problem = tighten_coefficients(problem, domain)
     fix_determined(problem, domain, substitution)
     fix_dominated(problem, substitution)
-    if inlined := inline_objective_variables(problem, substitution):
+    if not (inlined := inline_objective_variables(problem, substitution)):
+        before, problem = problem, aggregate_doubletons(problem, substitution)
+        inlined = inline_free_slacks(problem, substitution) if problem is before else None
+    if inlined:
         problem, definitions = inlined
-    else:
-        problem = aggregate_doubletons(problem, substitution)
     step = _Round(substitution, definitions, problem.lower, problem.upper)
     return prune(merge_parallel_rows(substitute(problem, substitution))), step
