@@ -53,6 +53,7 @@ class TextTokens:
         self._lines = iter([line for line in self._body() if line])
         self._rest = b""
         self._nodes: dict[bytes, tuple[str, Any]] = {}
+        self._limits: dict[bytes, tuple[str, list[Any]]] = {}
 
     def _body(self) -> list[bytes]:
         return list(map(bytes.strip, _COMMENT.sub(b"", self._data[self._start :]).splitlines()))
@@ -70,6 +71,8 @@ class TextTokens:
         return chr(line[0])
 
     def fields(self, kinds: str) -> list[Any]:
+        if kinds == "i" and self._rest.isdigit():
+            return [int(self._rest)]
         return _convert(self._rest, kinds)
 
     def node(self) -> tuple[str, Any]:
@@ -80,10 +83,13 @@ class TextTokens:
         if not line:
             raise EOFError
         letter = chr(line[0])
-        if letter in "nsl":
+        node: tuple[str, Any]
+        if letter in "ov":
+            node = (letter, int(line[1:]) if line[1:].isdigit() else _convert(line[1:], "i")[0])
+        elif letter in "nsl":
             node = ("n", _convert(line[1:], "d")[0])
         else:
-            node = (letter, _convert(line[1:], "i")[0] if letter in "ov" else None)
+            node = (letter, None)
         self._nodes[line] = node
         return node
 
@@ -103,7 +109,12 @@ class TextTokens:
         return pairs
 
     def limit(self) -> tuple[str, list[Any]]:
-        line = self._line()
+        line = next(self._lines, b"")
+        return self._limits.get(line) or self._limits.setdefault(line, self._new_limit(line))
+
+    def _new_limit(self, line: bytes) -> tuple[str, list[Any]]:
+        if not line:
+            raise EOFError
         kind = chr(line[0])
         if kind not in _LIMIT_FIELDS or line[1:2].strip():
             raise ValueError(f"expected a bound, which begins with a type from 0 to 5, but found {_show(line)}")
@@ -111,8 +122,8 @@ class TextTokens:
 
     def skip_integers(self, count: int) -> None:
         for _ in range(count):
-            if not (line := self._line()).isdigit():
-                _convert(line, "i")
+            if not (line := next(self._lines, b"")).isdigit():
+                _convert(line or self._line(), "i")
 
     def remaining(self) -> int:
         return length_hint(self._lines)
@@ -126,6 +137,8 @@ class TextTokens:
 def _convert(text: bytes, kinds: str) -> list[Any]:
     words = text.split()
     try:
+        if kinds == "ii" and len(words) == 2:
+            return [int(words[0]), int(words[1])]
         if len(words) >= len(kinds):
             return [_CONVERTERS[kind](word) for kind, word in zip(kinds, words, strict=False)]
     except ValueError:
