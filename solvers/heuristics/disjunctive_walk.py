@@ -10,7 +10,7 @@ from itertools import count
 
 from solvers.blocks.local_search.disjunctive.form import disjunctive_form, switch_groups
 from solvers.blocks.local_search.disjunctive.solver import Choice, DisjunctiveSolver
-from solvers.blocks.milp.root_cuts import tighten_root
+from solvers.blocks.milp.root_lp import tighten_root
 from solvers.blocks.neighbourhoods.adaptive_share import AdaptiveShare
 from solvers.blocks.nlp.polish import polish_and_cut, survives_cuts
 from solvers.blocks.subproblems.convexification import Convexification
@@ -58,7 +58,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     groups = switch_groups(problem.incidence[:, problem.integer], lower, upper) if len(lower) else None
     if groups is None or len(groups) > _MOST_DISJUNCTIONS:
         raise DoesNotApplyError("the integer variables do not fall into a moderate number of small groups")
-    yield from tighten_root(search, budget)
+    yield from tighten_root(search)
     solver, thermostat, share = _solver(search), _Thermostat(params.uphill), AdaptiveShare(0.4, 0.03, 0.06)
     here: Choice | None = None
     for step in count():

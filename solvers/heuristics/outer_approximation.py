@@ -7,11 +7,11 @@ import math
 from collections.abc import Generator
 from dataclasses import dataclass
 
+from solvers.blocks.milp.completion import complete_and_cut
 from solvers.blocks.milp.elastic import TabuList
 from solvers.blocks.milp.expansion import expanded
-from solvers.blocks.milp.root_cuts import tighten_root
+from solvers.blocks.milp.root_lp import tighten_root
 from solvers.blocks.neighbourhoods.lns import quick_milp
-from solvers.blocks.nlp.polish import polish_and_cut
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
@@ -38,7 +38,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     structure, outer = search.shared(Structure), search.shared(Convexification)
     if not structure.integers:
         raise DoesNotApplyError("there are no integer variables")
-    yield from tighten_root(search, budget)
+    yield from tighten_root(search)
     allowance, last = params.restart, -math.inf
     while program := outer.program(everywhere(search), search.cutoff):
         cuts = outer.cuts_made
@@ -81,14 +81,14 @@ def _master(
             # HiGHS gets at least as much time as the NLPs that complete its solutions.
             if found := milp.advance(_PAUSE, at_least=min(polishing, _PAUSE)):
                 began = budget.watch.elapsed
-                polish_and_cut(search, found[-1], budget)
+                complete_and_cut(search, found[-1], budget)
                 polishing = budget.watch.elapsed - began
             if milp.result is None:
                 search.prove_bound(milp.bound)
                 yield
     result = milp.result
     if result.x is not None:
-        polish_and_cut(search, result.x, budget)
+        complete_and_cut(search, result.x, budget)
     search.prove_bound(result.bound)
     yield
     return result
@@ -113,6 +113,6 @@ def _enumerate(search: Search, budget: Budget) -> Steps:
         if finished and not found:
             return
         for z in found[-2:]:
-            polish_and_cut(search, z, budget)
+            complete_and_cut(search, z, budget)
             tabu.add(z)
         yield

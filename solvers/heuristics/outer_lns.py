@@ -2,10 +2,10 @@
 
 from itertools import islice
 
+from solvers.blocks.milp.completion import complete_and_cut
 from solvers.blocks.milp.elastic import TabuList
 from solvers.blocks.milp.expansion import expanded
 from solvers.blocks.neighbourhoods.lns import Finishing, Params, large_neighbourhood_search, quick_milp
-from solvers.blocks.nlp.polish import polish_and_cut
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import Region
 from solvers.blocks.subproblems.structure import Structure
@@ -37,7 +37,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         for z in found[:-3:-1]:
             if search.incumbent is before or z is found[-1]:
                 yield
-                polish_and_cut(search, z, budget)
+                complete_and_cut(search, z, budget)
                 tabu.add(z)
         return finished
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
-from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.milp.root_lp import RootLp
 from solvers.blocks.subproblems.structure import Structure
+from solvers.pipeline.opening import Lead, opening
 from solvers.pipeline.plan import Plan
-from solvers.pipeline.priors import ON_THE_CONVEXIFICATION, Prior, priors
+from solvers.pipeline.priors import ON_THE_WHOLE_LP, Prior, priors
 from solvers.pipeline.registry import HEURISTICS
 from solvers.pipeline.turns import Stepper
 from solvers.search.state import Search
@@ -17,7 +19,8 @@ _BOOST = 5.0
 _HOPE = 8.0
 """Extra weight for a main start heuristic that has hardly run, lest small gains on a poor solution crowd it out."""
 _SLOW = 0.3
-"""The factor for the methods on the convexification, once its LP has proved slow."""
+"""The factor for the methods on the whole convexification, once its LP has proved slow."""
+_LEADING_TURN = 1.0
 
 
 @dataclass
@@ -38,17 +41,22 @@ class _Arm:
         weight = self.prior.improving if search.incumbent else self.prior.seeking
         if search.incumbent and self.prior.seeking >= 1:
             weight += _HOPE * math.exp(-self.stepper.seconds / (0.7 * search.shared(Structure).step_seconds))
-        is_slow = self.stepper.name in ON_THE_CONVEXIFICATION and search.shared(Convexification).is_slow
+        is_slow = self.stepper.name in ON_THE_WHOLE_LP and search.shared(RootLp).is_slow
         return weight * (_SLOW if is_slow else 1.0)
 
 
 def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, listen: Callable[[], None]) -> None:
     end, now = search.clock.elapsed + seconds, 0.0
-    arms = [
-        _Arm(Stepper(search, HEURISTICS[name], plan.params[name], seconds), prior)
-        for name, prior in priors(search, worker, plan.workers).items()
-        if plan.uses(name)
-    ]
+
+    @cache
+    def stepper(name: str) -> Stepper:
+        return Stepper(search, HEURISTICS[name], plan.params[name], seconds)
+
+    for lead in opening(search, worker):
+        if plan.uses(lead.name):
+            _lead(search, stepper(lead.name), lead, listen)
+    table = priors(search, worker, plan.workers) if search.clock.remaining else {}
+    arms = [_Arm(stepper(name), prior) for name, prior in table.items() if plan.uses(name)]
     while search.clock.elapsed < end:
         ready = [arm for arm in arms if not arm.stepper.finished and arm.weight(search)]
         if not ready:
@@ -63,6 +71,13 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
         arm.due = now + _play(search, arm, ready)
         listen()
     search.longest_solve = math.inf
+
+
+def _lead(search: Search, stepper: Stepper, lead: Lead, listen: Callable[[], None]) -> None:
+    while not stepper.finished and lead.go_on(stepper):
+        end = search.clock.elapsed + _LEADING_TURN
+        stepper.take_turn(lambda: search.clock.elapsed < end and lead.go_on(stepper))  # noqa: B023
+        listen()
 
 
 def _play(search: Search, arm: _Arm, arms: list[_Arm]) -> float:

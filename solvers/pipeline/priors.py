@@ -10,7 +10,6 @@ from solvers.blocks.local_search.polynomial.suitability import is_assignment, is
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
-from solvers.heuristics import local_solve
 from solvers.search.state import Search
 
 
@@ -23,8 +22,6 @@ class Prior(NamedTuple):
 
 
 _LAST_RESORT = Prior(0.02, 0.0)
-_ALONE = Prior(1e6, 1e6)
-"""For a method that ends by itself, and that no other should interrupt."""
 
 # In each table the methods stand in the order of their first turns.
 _CONTINUOUS = {
@@ -54,8 +51,22 @@ _GENERAL = {
     "undercover": _LAST_RESORT,
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0)}
+_MOSTLY_LINEAR = {
+    "lp-dive": Prior(3.0, 3.0),
+    "rens": Prior(2.0, 1.0),
+    "outer-lns": Prior(0.0, 3.0),
+    "tangent-lns": Prior(0.0, 1.0),
+    "outer-approximation": Prior(0.9, 0.5),
+    "linearisation": Prior(0.3, 0.1),
+    "nlp-dive": Prior(0.3, 0.1),
+    "feasibility-pump": _LAST_RESORT,
+}
+_WITHOUT_RELAXATION = {"fix-and-propagate": Prior(0.1, 0.05), "feasibility-jump": Prior(0.1, 0.05)}
 
 INGREDIENTS = (
+    *_WITHOUT_RELAXATION,
+    "lp-dive",
+    "rens",
     "local-solve",
     "robust-tabu",
     "polynomial-annealing",
@@ -65,14 +76,10 @@ INGREDIENTS = (
     "unbounded-ray",
 )
 
-ON_THE_CONVEXIFICATION = {
-    "outer-approximation",
-    "outer-lns",
-    "feasibility-rounding",
-    "feasibility-pump",
-    "branch-and-bound",
-}
-_MANY_OPERATORS = 3000
+ON_THE_WHOLE_LP = {"outer-approximation", "feasibility-rounding", "feasibility-pump", "branch-and-bound"}
+"""Each of these solves it from scratch, and cannot pause meanwhile."""
+_ON_THE_CONVEXIFICATION = {*ON_THE_WHOLE_LP, "outer-lns", "lp-dive", "rens"}
+_FEW_OPERATORS, _MANY_OPERATORS = 500, 3000
 _SMALL = 100
 """With this many nodes and rows, the tree is likely to finish before the others have had a turn each."""
 
@@ -81,6 +88,8 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     structure, problem = search.shared(Structure), search.problem
     if not structure.integers:
         table = _CONTINUOUS
+    elif is_mostly_linear(search):
+        table = _MOSTLY_LINEAR
     else:
         table = _TIGHT if structure.is_tight else _BILINEAR if structure.is_bilinear else _GENERAL
         table = _with_annealing(search, table)
@@ -90,9 +99,18 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     if search.domain.objective_bound == -np.inf:
         table = {"unbounded-ray": Prior(0.0, 1.0)} | table
     burden = _burden(search)
-    table = {name: _scaled(prior, burden if name in ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
-    table = table if workers == 1 and worker == 0 else _specialised(table, worker)
-    return {"local-solve": _ALONE} | table if worker == 0 and local_solve.goes_first(search) else table
+    table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
+    table |= _WITHOUT_RELAXATION
+    return table if workers == 1 and worker == 0 else _specialised(table, worker)
+
+
+def is_mostly_linear(search: Search) -> bool:
+    """And so large that the LP of the convexification is a quicker guide than an NLP."""
+    problem, structure = search.problem, search.shared(Structure)
+    operators = problem.graph.size - problem.n
+    has_few_operators = operators < min(problem.m + _MANY_OPERATORS, 3 * structure.integers + _FEW_OPERATORS)
+    is_linear_enough = has_few_operators and 10 * int(problem.nonlinear_rows.sum()) < problem.m
+    return structure.is_large and is_linear_enough and structure.continuous > structure.integers / 10 > 0
 
 
 def _burden(search: Search) -> float:
@@ -100,7 +118,7 @@ def _burden(search: Search) -> float:
     problem = search.problem
     factor = min(1.0, (_MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
     structure = search.shared(Structure)
-    if structure.is_tight or factor < 1:
+    if factor < 1 or structure.is_large or structure.is_tight:
         return factor
     program = search.shared(Convexification).program(everywhere(search))
     return 0.4 if program and np.abs(program.rows.matrix.data).max(initial=0.0) > 1e6 else 1.0
@@ -108,7 +126,7 @@ def _burden(search: Search) -> float:
 
 def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
     """Even workers lean on the NLP solver and odd ones on HiGHS, so that they seldom repeat each other's work."""
-    own = {name: prior for name, prior in table.items() if (name in ON_THE_CONVEXIFICATION) == bool(worker % 2)}
+    own = {name: prior for name, prior in table.items() if (name in _ON_THE_CONVEXIFICATION) == bool(worker % 2)}
     others = {
         name: Prior(0.1 * prior.seeking, 0.2 * prior.improving) for name, prior in table.items() if name not in own
     }

@@ -8,17 +8,24 @@ import numpy as np
 
 from solvers.model.arrays import Floats
 from solvers.model.check import check
+from solvers.model.first_guesses import first_guesses
 from solvers.model.problem import Problem
 from solvers.pipeline.options import Options
-from solvers.pipeline.plan import idle_settings, plan
+from solvers.pipeline.plan import Plan, idle_settings, plan
+from solvers.pipeline.registry import AUTO
 from solvers.pipeline.scheduler import run_stages
 from solvers.presolve.audit import contradiction
 from solvers.presolve.lowering import lower
 from solvers.presolve.presolver import Presolved, presolve
 from solvers.search.clock import Clock
 from solvers.search.events import Bound, Event, Finished, Incumbent, Observer, Withdrawal
+from solvers.search.pool import Solution
 from solvers.search.reporter import Reporter
 from solvers.search.state import Search
+
+_SLOW_TO_PRESOLVE = 200_000
+"""Entries and nodes."""
+_GUESSER = "fix-and-propagate"
 
 Inbox = Callable[[], Iterable[Event]]
 
@@ -40,9 +47,13 @@ def run_pipeline(
     given = problem.start if start is None else start
     guess = np.clip(np.where(np.isnan(given), 0.0, given), problem.lower, problem.upper)
     seed = np.random.SeedSequence([options.seed, worker])
-    search = _presolved_search(
-        problem, guess, partial(Search, clock=clock, report=report, seed=seed, engine=chosen.engine)
-    )
+    new_search = partial(Search, clock=clock, report=report, seed=seed, engine=chosen.engine)
+    is_large = problem.graph.size + problem.rows.matrix.nnz > _SLOW_TO_PRESOLVE
+    early = _before_presolve(problem, given, chosen, new_search) if is_large else None
+    search = _presolved_search(problem, guess, new_search)
+    if early:
+        report.heuristic = early.heuristic
+        search.adopt(early.x, announce=False)
     if start is not None:
         search.start = search.restrict(guess)
     report.log(f"Presolve leaves {_sizes(search.problem)} of {_sizes(problem)}.")
@@ -66,6 +77,23 @@ def run_pipeline(
     if not search.incumbent and search.least_violation == math.inf:
         search.adopt(guess, announce=True)
     _report_end(search)
+
+
+def _before_presolve(
+    problem: Problem, given: Floats, chosen: Plan, new_search: Callable[..., Search]
+) -> Solution | None:
+    """The best of the start and, in `auto`, of a few guesses."""
+    search = new_search(problem, problem, lambda x: x, lambda values: values)
+    if not np.isnan(given).all():
+        search.report.heuristic = "start"
+        search.submit(np.nan_to_num(given))
+    if any(stage.name == AUTO for stage in chosen.stages) and chosen.uses(_GUESSER):
+        search.report.heuristic = _GUESSER
+        for x in first_guesses(problem):
+            if not search.incumbent:
+                search.submit_if_promising(x)
+    search.report.heuristic = "presolve"
+    return search.incumbent
 
 
 def _presolved_search(problem: Problem, guess: Floats, new_search: Callable[..., Search]) -> Search:
@@ -107,8 +135,8 @@ def _sizes(problem: Problem) -> str:
 
 
 def _conclude_infeasible(search: Search, guess: Floats) -> None:
-    if search.adopt(guess, announce=True).feasible:
-        search.withdraw_proofs("the start passes the check, though presolve has found a contradiction")
+    if search.adopt(guess, announce=True).feasible or search.incumbent:
+        search.withdraw_proofs("a point passes the check, though presolve has found a contradiction")
     search.prove_bound(math.inf)
     if search.status == "infeasible":
         search.report.log("Presolve proves that the constraints contradict one another.")

@@ -4,7 +4,9 @@ import numpy as np
 
 from solvers.blocks.local_search import annealer
 from solvers.blocks.local_search.disjunctive import solver as disjunctive
+from solvers.blocks.local_search.jump.walk import JumpWalk
 from solvers.blocks.local_search.polynomial import warm_up as polynomial
+from solvers.blocks.subproblems.fixing import fixed_in_turn
 from solvers.blocks.tree import branching_scores
 from solvers.engines import casadi_engines, scaling
 from solvers.model.builder import ProblemBuilder
@@ -31,10 +33,19 @@ def warm_up() -> None:
     """Load all compiled code, compiling it the first time, so that no run pays for that out of its time limit."""
     _load_relaxation_kernels()
     scaling.warm_up()
+    _load_opening_kernels()
     annealer.warm_up()
     disjunctive.warm_up()
     polynomial.warm_up()
     casadi_engines.warm_up()
+
+
+def _load_opening_kernels() -> None:
+    problem = small_problem()
+    x = fixed_in_turn(Domain(problem), np.arange(problem.n), problem.lower, lambda: True)
+    walk = JumpWalk(problem, problem.lower, problem.upper, 0)
+    walk.move_to(x)
+    walk.walk(1)
 
 
 def _load_relaxation_kernels() -> None:

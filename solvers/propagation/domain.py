@@ -1,5 +1,9 @@
 """Bounds on every node of a problem, tightened by interval propagation and restored on backtracking."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Self
+
 import numpy as np
 from scipy import sparse
 
@@ -74,7 +78,22 @@ class Domain:
 
     def cut_off(self, value: float) -> bool:
         """Keep only the points whose objective, with its offset, is at most `value`."""
+        self.network.upper[self.problem.m] = 0.0
         return self.tighten(len(self.lower), -np.inf, value - self.problem.offset + EPSILON * abs(self.problem.offset))
+
+    @contextmanager
+    def scope(self) -> Iterator[Self]:
+        """Restores the bounds on leaving. Unless there is a cutoff, `objective_bound` is not kept up meanwhile.
+
+        The objective is often the longest row by far, and every change would have it summed again.
+        """
+        mark, sides, m = self.mark(), self.network.upper, self.problem.m
+        side, sides[m] = sides[m], np.inf if self.state.upper[-1] == np.inf else 0.0
+        try:
+            yield self
+        finally:
+            self.undo(mark)
+            sides[m] = side
 
     def mark(self) -> int:
         return int(self.state.counters[TRAIL_LENGTH])

@@ -29,12 +29,11 @@ class Perspective:
         beside = (problem.incidence @ wanted[: problem.n] > 0) @ problem.incidence > 0
         is_open = domain.lower[: problem.n] < domain.upper[: problem.n]
         for binary in np.flatnonzero(problem.binary & beside & is_open)[:_MOST_PROBES].tolist():
-            mark = domain.mark()
-            if domain.tighten(binary, 0.0, 0.0):
-                nodes = domain.changed_since(mark)
-                nodes = nodes[wanted[nodes] & (domain.upper[nodes] - domain.lower[nodes] <= _FIXED)]
-                self._switch[nodes], self._off[nodes], wanted[nodes] = binary, domain.lower[nodes], False
-            domain.undo(mark)
+            with domain.scope():
+                if domain.tighten(binary, 0.0, 0.0):
+                    nodes = domain.changed_since(0)
+                    nodes = nodes[wanted[nodes] & (domain.upper[nodes] - domain.lower[nodes] <= _FIXED)]
+                    self._switch[nodes], self._off[nodes], wanted[nodes] = binary, domain.lower[nodes], False
 
     def switched_on(self, z: Floats) -> Floats:
         """Where to separate: each switched node as far from its off value as it would be with its binary at 1."""

@@ -1,16 +1,17 @@
 """The state that all heuristics of a run share, and the only door through which a solution enters it."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from solvers.model.arrays import Floats
-from solvers.model.check import TOLERANCE, Verdict, check
+from solvers.model.check import TOLERANCE, Verdict, check, violations
 from solvers.model.last_digits import with_last_digits
 from solvers.model.problem import Problem
 from solvers.model.rows import Rows
@@ -74,8 +75,6 @@ class Search:
         """The name of the NLP engine, or "fastest"."""
         self.clock, self.report = clock, report
         self.rng = np.random.default_rng(seed)
-        self.domain = Domain(self.problem)
-        """The root's bounds. Change them only inside `scope`, and never yield there."""
         self.start = self.problem.start
         """The user's starting values, NaN where there is none."""
         self.pool = Pool(self.problem.integer)
@@ -98,6 +97,11 @@ class Search:
         self._withdrawn = False
         self._best_values: Floats | None = None
         self._shared: dict[Callable[[Search], Any], Any] = {}
+
+    @cached_property
+    def domain(self) -> Domain:
+        """The root's bounds. Change them only inside `scope`, and never yield there."""
+        return Domain(self.problem)
 
     @property
     def incumbent(self) -> Solution | None:
@@ -140,19 +144,21 @@ class Search:
     def seed(self) -> int:
         return int(self.rng.integers(2**31 - 1))
 
-    @contextmanager
-    def scope(self) -> Iterator[Domain]:
+    def scope(self) -> AbstractContextManager[Domain]:
         """The domain, to be tightened at will. It is restored on leaving."""
-        mark = self.domain.mark()
-        try:
-            yield self.domain
-        finally:
-            self.domain.undo(mark)
+        return self.domain.scope()
 
     def submit(self, x: Floats) -> Offer:
         """Offer a point, of which the first n entries count. Its integers are rounded."""
         x = snapped(self.problem, x[: self.problem.n])
         return self._admit(x, self._postsolve(x), announce=True)
+
+    def submit_if_promising(self, x: Floats) -> Offer:
+        """For points that are mostly infeasible or poor, which is far quicker to see than the check is."""
+        problem, rows = self.problem, self.problem.rows
+        z = problem.graph.evaluate(x[: problem.n])
+        is_near = violations(rows.matrix @ z, rows.lower, rows.upper).max(initial=0.0) < 10 * TOLERANCE
+        return self.submit(x) if is_near and problem.cost @ z + problem.offset < self.cutoff else Offer.REJECTED
 
     def adopt(self, values: Floats, *, announce: bool) -> Offer:
         """Offer values of the user's variables."""

@@ -10,6 +10,7 @@ from solvers.blocks.neighbourhoods.adaptive_share import AdaptiveShare
 from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
 from solvers.blocks.subproblems.region import Region
 from solvers.blocks.subproblems.structure import Structure
+from solvers.engines.fixed_columns import Remainder
 from solvers.engines.highs import LinearProgram, LinearStatus, MilpLimits, solve_milp
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
@@ -78,14 +79,19 @@ def quick_milp(
     """Whether the MILP was solved within the budget, and its improving solutions, best last. Each is offered."""
     found: list[Floats] = []
 
+    remainder = Remainder.of(program) if search.shared(Structure).is_large else None
+    if remainder and not remainder.program.width:
+        return True, found
+
     def keep(x: Floats) -> None:
+        x = remainder.widened(x) if remainder else x
         # HiGHS prunes by the cutoff, but also reports solutions beyond it.
         if program.cost @ x + program.offset <= cutoff:
             found.append(x)
             search.submit(x)
 
     limits = MilpLimits(seconds=budget.remaining, cutoff=cutoff, hasty=True, seed=search.seed())
-    result = solve_milp(program, limits, on_solution=keep)
+    result = solve_milp(remainder.program if remainder else program, limits, on_solution=keep)
     if not found and result.x is not None:
         keep(result.x)
     return result.status is not LinearStatus.LIMIT, found

@@ -7,8 +7,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
+from solvers.blocks.milp.root_lp import RootLp
 from solvers.blocks.nlp.root_nlp import known_relaxed_optimum
 from solvers.blocks.subproblems.region import Region, everywhere
+from solvers.blocks.subproblems.structure import Structure
 from solvers.model.arrays import Floats, Indices, Mask, Sparse
 from solvers.search.pool import Solution
 from solvers.search.state import Search
@@ -16,14 +18,19 @@ from solvers.search.state import Search
 _MOST_EXCURSIONS = 0.7
 _PATIENCE = 30
 _MOST_HUBS = 30
+_MARGIN = 5.0
+"""Around a window, continuous variables stay free for about one short row more."""
 
 
 class NeighbourhoodSelector:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._visits: Counter[Solution] = Counter()
-        self._rules = (self._scattered, self._connected, self._disputed_first, self._stars)
-        self._wins, self._uses, self._rule = np.array([-0.6, 0.3, 0.0, 0.3]), np.zeros(len(self._rules)), 0
+        head_starts = {self._scattered: -0.6, self._connected: 0.3, self._disputed_first: 0.0, self._stars: 0.3}
+        if search.shared(Structure).is_large:
+            head_starts[self._windowed] = 1.0
+        self._rules, self._wins = tuple(head_starts), np.array(list(head_starts.values()))
+        self._uses, self._rule = np.zeros(len(self._rules)), 0
 
     def centre(self, incumbent: Solution) -> Solution:
         """The incumbent, but the more often it has been searched around in vain, the likelier a runner-up."""
@@ -44,7 +51,10 @@ class NeighbourhoodSelector:
         self._rule = search.rng.choice(len(odds), p=odds / odds.sum())
         self._uses[self._rule] += 1
         distances = self._rules[self._rule](centre)
-        fixed = search.problem.integer & (distances > np.sort(distances[integers])[count - 1] if count else False)
+        reach = np.sort(distances[integers])[count - 1] if count else np.inf
+        fixed = search.problem.integer & (distances > reach)
+        if self._rules[self._rule] == self._windowed:
+            fixed |= distances > reach + _MARGIN
         return everywhere(search).fixing(fixed, centre)
 
     def reward(self) -> None:
@@ -59,6 +69,10 @@ class NeighbourhoodSelector:
     def _connected(self, centre: Floats) -> Floats:
         rng = self._search.rng
         return self.graph_distances(rng.integers(len(centre), size=rng.integers(1, 4)))
+
+    def _windowed(self, centre: Floats) -> Floats:
+        """A stretch of periods, say. Continuous variables beyond it are fixed too, which leaves a small problem."""
+        return self.graph_distances(self._search.rng.integers(len(centre), size=1))
 
     def _disputed_first(self, centre: Floats) -> Floats:
         return self._connected(centre) - 1e7 * self._disputed(centre)
@@ -90,6 +104,8 @@ class NeighbourhoodSelector:
         others = [solution.x for solution in self._search.pool if solution.x is not centre][:8]
         if relaxed := known_relaxed_optimum(self._search):
             others += [relaxed.x] * (1 + len(others) // 2)
+        elif (z := self._search.shared(RootLp).z) is not None:
+            others += [z[: len(centre)]] * (1 + len(others) // 2)
         other = others[self._search.rng.integers(len(others))] if others else centre
         return np.abs(other - centre) > 0.1
 

@@ -8,12 +8,13 @@ from solvers.blocks.subproblems.region import Region
 from solvers.engines.highs import LinearProgram
 from solvers.model.arrays import Floats
 from solvers.model.check import violations
-from solvers.model.rows import Rows
+from solvers.model.rows import Rows, entry_rows
 from solvers.relaxation.envelopes import Relaxation
 from solvers.relaxation.perspective import Perspective
 from solvers.search.state import Search
 
 _FAR = 1e9
+_MANY_ENVELOPES = 5000
 
 
 class Convexification:
@@ -23,9 +24,6 @@ class Convexification:
         self._search = search
         self.relaxation = Relaxation(search.problem)
         self.cuts_made = 0
-        self.is_refined = False
-        self.is_slow = False
-        """Whether its first LP took more than a turn."""
         self._cuts: list[Rows] = []
         self._lasting: list[Rows] = []
         self._room = 500 + 4 * (search.problem.graph.size - search.problem.n)
@@ -47,7 +45,7 @@ class Convexification:
             lower, upper = domain.lower.copy(), domain.upper.copy()
         parts = [
             problem.rows,
-            self._perspective.strengthened(self.relaxation.rows(lower, upper)),
+            self._perspective.strengthened(self._needed(self.relaxation.rows(lower, upper))),
             region.rows,
             *self._lasting,
             *self._cuts,
@@ -58,14 +56,32 @@ class Convexification:
         integer = np.concatenate([problem.integer, np.zeros(size - problem.n, dtype=bool)])
         return LinearProgram(problem.cost, lower, upper, Rows.stack(parts, size), integer, problem.offset)
 
+    def _needed(self, envelopes: Rows) -> Rows:
+        """Of many envelopes, those that hold an outermost node back from where its cost or a row pushes it."""
+        problem, matrix = self._search.problem, envelopes.matrix
+        if len(envelopes) < _MANY_ENVELOPES:
+            return envelopes
+        wants_to_fall, wants_to_rise = problem.rows.locks()
+        wants_to_fall, wants_to_rise = wants_to_fall | (problem.cost > 0), wants_to_rise | (problem.cost < 0)
+        for wants in (wants_to_fall, wants_to_rise):
+            wants[problem.graph.child] = True
+        stops_rising, stops_falling = envelopes.entry_locks()
+        holds_back = (stops_rising & wants_to_rise[matrix.indices]) | (stops_falling & wants_to_fall[matrix.indices])
+        row = entry_rows(matrix)
+        return envelopes[np.bincount(row, ~holds_back & (matrix.indices >= problem.n), len(envelopes)) == 0]
+
     def separate(self, z: Floats) -> Rows:
-        """Keep and return cuts, of which a relaxation's solution violates at least one if there are any."""
+        """Keep and return the cuts at a relaxation's solution."""
+        return self._keep(self.cuts(z))
+
+    def cuts(self, z: Floats) -> Rows:
+        """If there are any, z violates at least one."""
         domain, z = self._search.domain, z[: self._search.problem.graph.size]
         for point in (self._perspective.switched_on(z), z):
             cuts = self._perspective.strengthened(self.relaxation.cuts(point, domain.lower, domain.upper))
             if violations(cuts.matrix @ z, cuts.lower, cuts.upper).any() or np.array_equal(point, z):
                 break
-        return self._keep(cuts)
+        return cuts
 
     def touching(self, x: Floats) -> Rows:
         """The cuts that touch at a point of the variables."""

@@ -10,6 +10,9 @@ from solvers.model.operators import Op
 from solvers.propagation.nodes import with_descendants
 from solvers.search.state import Search
 
+_LARGE = 10_000
+"""With more entries and nodes, an NLP of the whole takes many times as long as a warm LP."""
+
 
 class Structure:
     def __init__(self, search: Search) -> None:
@@ -18,6 +21,8 @@ class Structure:
         self.timeouts = 0
         """Of NLP solves. Until there is a solution, each lengthens the steps, since cut-off solves are lost work."""
         self.continuous = self._problem.n - self.integers
+        self.size = self._problem.rows.matrix.nnz + self._problem.graph.size
+        self.is_large = self.size > _LARGE
 
     @cached_property
     def loose_nodes(self) -> Mask:
@@ -51,6 +56,5 @@ class Structure:
     @property
     def step_seconds(self) -> float:
         """The time for a solve that cannot pause: short at first, but growing, so that any solve fits in the end."""
-        size = self._problem.rows.matrix.nnz + self._problem.graph.size
         stretch = 1.0 if self._search.incumbent else 1.4 ** min(self.timeouts, 4)
-        return float(stretch * (0.2 + 2e-5 * size) + 0.1 * self._search.clock.elapsed)
+        return float(stretch * (0.2 + 2e-5 * self.size) + 0.1 * self._search.clock.elapsed)

@@ -5,21 +5,37 @@ from itertools import permutations
 import numpy as np
 import pytest
 
+from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Incumbent, Log
+from tests.solvers.large_models import plant_schedule
 from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, floor_plan, job_shop, plants, trim_loss, two_islands
-from tests.solvers.solving import reaches, run
+from tests.solvers.solving import reaches, run, search_of
 
 
 def is_incumbent(event):
     return isinstance(event, Incumbent)
 
 
-@pytest.mark.parametrize("name", ["nlp-dive", "linearisation", "annealing"])
+@pytest.mark.parametrize("name", ["nlp-dive", "linearisation", "annealing", "feasibility-jump"])
 @pytest.mark.parametrize("model", [plants, trim_loss])
 def test_a_start_heuristic_finds_a_solution(name, model):
     assert run(model(), name, until=is_incumbent).of(Incumbent)[0].heuristic == name
+
+
+@pytest.mark.parametrize("name", ["fix-and-propagate", "lp-dive", "rens"])
+def test_a_start_heuristic_for_mostly_linear_models_finds_a_solution(name):
+    assert run(plant_schedule(20), name, until=is_incumbent).of(Incumbent)[0].heuristic == name
+
+
+def test_a_window_fixes_the_continuous_variables_of_distant_periods():
+    search, _ = search_of(plant_schedule())
+    selector, problem = NeighbourhoodSelector(search), search.problem
+    regions = (selector.region(problem.lower, 0.05) for _ in range(40))
+    free = next(free for region in regions if not (free := region.lower < region.upper)[~problem.integer].all())
+    periods = np.flatnonzero(free) // 16
+    assert len(set(periods)) == np.ptp(periods) + 1 < 30
 
 
 @pytest.mark.parametrize("name", ["flips", "outer-lns", "tangent-lns"])

@@ -21,6 +21,7 @@ from tests.solvers.awkward_models import (
     waves,
 )
 from tests.solvers.combinatorial_models import assignment, spin_glass
+from tests.solvers.large_models import chain, plant_schedule
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
 
@@ -39,6 +40,10 @@ class Case(NamedTuple):
     """Other settings, which both runs have."""
     changes: str = "points"
     """The part of the trace that must differ. An allowance of time changes only the limits that solvers get."""
+
+
+def short_schedule():
+    return plant_schedule(5)
 
 
 def large_shop():
@@ -132,6 +137,8 @@ CASES = {
     },
     "branch-and-bound": {"nodes": Case(1, ring), "alpha": Case(0.9, waves), "nlp_share": Case(0, needle)},
     "nlp-dive": {"pace": Case(1, plants)},
+    "lp-dive": {"pace": Case(1, short_schedule)},
+    "feasibility-jump": {"patience": Case(1, chain)},
     "linearisation": {"price": Case(0.001, trim_loss), "rounds": Case(1, plants)},
     "outer-approximation": {"restart": Case(10, trim_loss)},
     "annealing": {"hottest": Case(30, plants), "coldest": Case(3, plants)},

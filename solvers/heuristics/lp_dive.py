@@ -1,0 +1,68 @@
+"""Rounds the LP of the convexification a few variables at a time, with cuts and propagation."""
+
+import math
+from dataclasses import dataclass
+from itertools import chain, cycle
+
+import numpy as np
+
+from solvers.blocks.milp.completion import complete_and_cut, offer_rounded
+from solvers.blocks.milp.root_lp import RootLp, tighten_root
+from solvers.blocks.nlp.diving import Rule, _attempts, nearest, randomly, round_all, upwards
+from solvers.blocks.nlp.polish import polish
+from solvers.blocks.subproblems.convexification import Convexification
+from solvers.blocks.subproblems.region import everywhere, fractional
+from solvers.blocks.subproblems.structure import Structure
+from solvers.engines.pausable_lp import PausableLp
+from solvers.model.arrays import Floats
+from solvers.search.clock import Budget
+from solvers.search.heuristic import DoesNotApplyError, Steps
+from solvers.search.parameters import parameter
+from solvers.search.state import Search
+
+_SETBACKS = 12
+
+
+@dataclass(frozen=True)
+class Params:
+    pace: float = parameter(
+        0.3, "The share of the fractional variables rounded at once, after a first dive with all.", low=0.001, high=1
+    )
+
+
+def run(search: Search, budget: Budget, params: Params) -> Steps:
+    if not search.shared(Structure).integers:
+        raise DoesNotApplyError("there are no integer variables")
+    yield from tighten_root(search)
+    root = search.shared(RootLp)
+    if root.lp is None or root.z is None:
+        return
+    yield from _dive(search, root.lp, root.z, budget, upwards, 1.0)
+    for rule in chain((upwards, nearest), cycle([randomly])):
+        yield
+        yield from _dive(search, root.lp, root.z, budget, rule, params.pace)
+
+
+def _dive(search: Search, lp: PausableLp, z: Floats, budget: Budget, rule: Rule, pace: float) -> Steps:
+    outer, n = search.shared(Convexification), search.problem.n
+    region, depth, setbacks = everywhere(search), 0, 0
+    while setbacks < _SETBACKS and len(open_variables := np.flatnonzero(fractional(search, z))):
+        target, urgency = rule(search, z[:n])
+        batch = open_variables[np.argsort(urgency[open_variables])][: math.ceil(pace * len(open_variables))]
+        lp.renew_cuts(outer.cuts(z))
+        for child, count in _attempts(search, region, batch, target, z[:n]):
+            search.report.depth(depth + count)
+            lp.set_bounds(child.lower, child.upper)
+            result = yield from lp.solving(search.clock.remaining)
+            yield
+            if result.x is not None and result.objective < search.cutoff:
+                region, z, depth = child, result.x, depth + count
+                offer_rounded(search, z)
+                break
+            setbacks += 1
+        else:
+            break
+    if not fractional(search, z).any():
+        complete_and_cut(search, z, budget)
+    elif not search.incumbent and (rounded := round_all(search, region, z[:n], rule)) is not None:
+        polish(search, rounded, budget)

@@ -1,0 +1,42 @@
+"""What `auto` runs alone on a large model, before it shares the time."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from solvers.blocks.milp.root_lp import RootLp
+from solvers.blocks.subproblems.structure import Structure
+from solvers.heuristics import local_solve
+from solvers.pipeline.priors import is_mostly_linear
+from solvers.pipeline.turns import Stepper
+from solvers.search.state import Search
+
+_QUICK = 0.08
+"""The share of a step for each method that needs no relaxation."""
+_LONGEST = 0.5
+"""The share of the time after which the root LP has to take turns with the others."""
+
+
+class Lead(NamedTuple):
+    name: str
+    go_on: Callable[[Stepper], bool]
+
+
+def opening(search: Search, worker: int) -> Iterator[Lead]:
+    structure = search.shared(Structure)
+    quick = _QUICK * structure.step_seconds
+    if structure.is_large:
+        yield Lead("fix-and-propagate", lambda stepper: stepper.seconds < quick)
+        yield Lead("feasibility-jump", lambda stepper: stepper.seconds < quick)
+    if worker == 0 and local_solve.goes_first(search):
+        yield Lead("local-solve", lambda stepper: True)
+    if worker == 0 and is_mostly_linear(search):
+        yield Lead("lp-dive", lambda stepper: _is_on_first_dive(search, stepper))
+
+
+def _is_on_first_dive(search: Search, stepper: Stepper) -> bool:
+    """Until the root LP is solved, and then for about as long again unless the dive has found a solution."""
+    root, clock = search.shared(RootLp), search.clock
+    if root.seconds is None:
+        return clock.elapsed < _LONGEST * clock.limit
+    has_found = any(solution.heuristic == stepper.name for solution in search.pool)
+    return not has_found and stepper.seconds < 2 * root.seconds + search.shared(Structure).step_seconds
