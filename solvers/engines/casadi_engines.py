@@ -1,6 +1,7 @@
 """The NLP solvers that come with CasADi: its build of Ipopt, and Uno's filterSQP. Both evaluate without Python."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeAlias
 
 import casadi
@@ -8,6 +9,7 @@ import numpy as np
 
 from solvers.engines.ipopt_options import ipopt_options
 from solvers.engines.nlp import Effort, Nlp, NlpResult, NlpStatus
+from solvers.engines.watchdog import sign_of_life, watched
 from solvers.model.arrays import Floats
 from solvers.model.derivatives import Derivatives
 from solvers.model.symbolic import to_casadi, to_column
@@ -49,7 +51,7 @@ class CasadiIpoptEngine:
     def solve(self, nlp: Nlp, start: Floats, effort: Effort, watch: Watch | None = None) -> NlpResult:
         # CasADi does this check itself, and Ipopt's then reads values that were never written, and crashes.
         options = ipopt_options(effort) | self._barrier | {"check_derivatives_for_naninf": "no"}
-        return _Restriction(self._derivatives, nlp, start).solve("ipopt", options, watch)
+        return _Restriction(self._derivatives, nlp, start).solve("ipopt", options, effort.seconds, watch)
 
 
 class FilterSqpEngine:
@@ -69,7 +71,7 @@ class FilterSqpEngine:
             "time_limit": float(max(effort.seconds, 1e-3)),
             "primal_tolerance": 1e-7,
         }
-        return _Restriction(self._derivatives, nlp, start).solve("uno", options)
+        return _Restriction(self._derivatives, nlp, start).solve("uno", options, effort.seconds)
 
 
 class _Restriction:
@@ -87,7 +89,7 @@ class _Restriction:
         self._linear = to_column(nlp.objective.linear[self._free])
         self._squares = casadi.sparsify(to_column(nlp.objective.squares[self._free]))
 
-    def solve(self, plugin: str, options: dict[str, Any], watch: Watch | None = None) -> NlpResult:
+    def solve(self, plugin: str, options: dict[str, Any], seconds: float, watch: Watch | None = None) -> NlpResult:
         nlp, (f, g) = self._nlp, self._values()
         # Ipopt's interface wants a place for each value beside its derivative, and never reads it.
         outputs = slice(0 if plugin == "ipopt" else 1, None)
@@ -99,20 +101,26 @@ class _Restriction:
         }
         settings = _QUIET | {"cache": functions, plugin: options, "no_nlp_grad": plugin == "ipopt"}
         if watch:
-            settings["iteration_callback"] = _Callback(len(self._free), lambda u: watch(lambda: self._moved_to(u)))
+            settings["iteration_callback"] = _Callback(len(self._free), partial(self._on_iterate, watch))
         fixed_part = nlp.linear.matrix @ np.where(nlp.lower < nlp.upper, 0.0, self._point)
         try:
             solver = casadi.nlpsol("nlp", plugin, {"x": self._u, "p": self._none, "f": f, "g": g}, settings)
-            answer = solver(
-                x0=to_column(self._point[self._free]),
-                lbx=to_column(nlp.lower[self._free]),
-                ubx=to_column(nlp.upper[self._free]),
-                lbg=to_column(np.concatenate([nlp.nonlinear_lower, nlp.linear.lower - fixed_part])),
-                ubg=to_column(np.concatenate([nlp.nonlinear_upper, nlp.linear.upper - fixed_part])),
-            )
+            with watched(0 if watch else seconds):
+                answer = solver(
+                    x0=to_column(self._point[self._free]),
+                    lbx=to_column(nlp.lower[self._free]),
+                    ubx=to_column(nlp.upper[self._free]),
+                    lbg=to_column(np.concatenate([nlp.nonlinear_lower, nlp.linear.lower - fixed_part])),
+                    ubg=to_column(np.concatenate([nlp.nonlinear_upper, nlp.linear.upper - fixed_part])),
+                )
         except RuntimeError:  # CasADi's one error type, whatever went wrong in the plugin
             return NlpResult(NlpStatus.FAILED, self._point)
         return NlpResult(_status(solver.stats()), self._moved_to(answer["x"]))
+
+    def _on_iterate(self, watch: Watch, u: Any) -> bool:
+        should_end = watch(lambda: self._moved_to(u))
+        sign_of_life()
+        return should_end
 
     def _moved_to(self, u: Any) -> Floats:
         point = self._point.copy()

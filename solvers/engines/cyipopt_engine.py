@@ -5,6 +5,7 @@ import numpy as np
 
 from solvers.engines.ipopt_options import ipopt_options, ipopt_status
 from solvers.engines.nlp import Effort, Nlp, NlpResult
+from solvers.engines.watchdog import sign_of_life, watched
 from solvers.model.arrays import Floats, Indices
 from solvers.model.derivatives import Derivatives
 
@@ -27,7 +28,7 @@ class CyipoptEngine:
         )
         for name, value in ipopt_options(effort).items():
             solver.add_option(name, value)
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), watched(0):
             answer, info = solver.solve(callbacks.x[free])
         solver.close()
         return NlpResult(ipopt_status(info["status"]), callbacks.whole(answer))
@@ -68,6 +69,10 @@ class _Callbacks:
     def whole(self, free_values: Floats) -> Floats:
         self.x[self.free] = free_values
         return self.x
+
+    def intermediate(self, *_: float) -> bool:
+        sign_of_life()
+        return True
 
     def objective(self, free_values: Floats) -> float:
         x, objective = self.whole(free_values), self._nlp.objective

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers.engines.scaling import Scaling
+from solvers.engines.watchdog import watched
 from solvers.model.arrays import Floats, Mask
 from solvers.model.rows import Rows
 from solvers.model.tolerances import FEASIBILITY, HIGHS_DUAL, HIGHS_FAINTEST, HIGHS_RANGE
@@ -144,14 +145,16 @@ def solve_milp(
         return LinearResult(LinearStatus.FAILED)
     set_limits(highs, limits)
     if not program.integer.any():
-        highs.run()
+        with watched(limits.seconds):
+            highs.run()
         result = _lp_result(highs, scaling)
         return result if limits.presolve else replace(result, bound=program.believed(result.claimed_bound))
     set_options(highs, objective_bound=float(limits.cutoff / scaling.objective))
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start / scaling.columns[: len(start)])
     watcher = _Watcher(highs, limits.patience, on_solution and (lambda x: on_solution(x * scaling.columns)))
-    highs.run()
+    with watched(limits.seconds):
+        highs.run()
     if watcher.error:
         raise watcher.error
     return milp_result(highs, program, limits)
@@ -217,7 +220,8 @@ class WarmLp:
             return LinearResult(LinearStatus.FAILED)
         # HiGHS's clock adds up over the runs of one object.
         set_options(self._highs, time_limit=self._highs.getRunTime() + max(float(seconds), 1e-3))
-        self._highs.run()
+        with watched(seconds):
+            self._highs.run()
         return _lp_result(self._highs, self._scaling)
 
 

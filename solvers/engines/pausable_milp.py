@@ -16,7 +16,11 @@ from solvers.engines.highs import (
     set_options,
 )
 from solvers.engines.pausing import Pausable
+from solvers.engines.watchdog import sign_of_life, watched
 from solvers.model.arrays import Floats
+
+_LONGEST_SILENCE = 20.0
+"""HiGHS does not call back from its presolve or from within an LP."""
 
 
 class PausableMilp:
@@ -60,7 +64,8 @@ class PausableMilp:
         self._offered = x / self._scaling.columns
 
     def _run(self) -> None:
-        self._highs.run()
+        with watched(min(self._limits.seconds, _LONGEST_SILENCE)):
+            self._highs.run()
         self.result = milp_result(self._highs, self._program, self._limits)
         self.bound = self.result.bound
 
@@ -79,5 +84,6 @@ class PausableMilp:
             self.bound = -np.inf if self._limits.presolve else self._program.believed(claimed)
             self.nodes = event.data_out.mip_node_count
             self._thread.pause()
+        sign_of_life(_LONGEST_SILENCE)
         if self._thread.cancelled:
             event.interrupt()

@@ -1,8 +1,11 @@
 """Lets a native solver that calls back now and then be paused and continued."""
 
+import math
 import threading
 from collections.abc import Callable
 from typing import Generic, TypeVar
+
+from solvers.engines.watchdog import watched
 
 T = TypeVar("T")
 
@@ -20,11 +23,13 @@ class Pausable(Generic[T]):
 
     def resume(self) -> None:
         """Let the work go on until it pauses or ends."""
-        if self._thread.ident is None:
-            self._thread.start()
-        else:
-            self._go.release()
-        self._waiting.acquire()
+        # The work sets its own timer, which must not run on while it waits.
+        with watched(math.inf):
+            if self._thread.ident is None:
+                self._thread.start()
+            else:
+                self._go.release()
+            self._waiting.acquire()
         if self._error:
             raise self._error
 
@@ -37,8 +42,9 @@ class Pausable(Generic[T]):
     def cancel(self) -> None:
         self.cancelled = True
         if self._thread.is_alive():
-            self._go.release()
-            self._thread.join()
+            with watched(0):
+                self._go.release()
+                self._thread.join()
 
     def _run(self) -> None:
         try:

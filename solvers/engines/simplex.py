@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.engines.highs import LinearStatus
 from solvers.engines.scaling import Int32s, Scaling
+from solvers.engines.watchdog import watched
 from solvers.model.arrays import Floats
 
 Basis: TypeAlias = Any
@@ -99,11 +100,13 @@ class Simplex:
         # HiGHS's clock adds up over the runs of one object.
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
         highs.setOptionValue("simplex_strategy", _PRIMAL if primal else _DUAL)
-        highs.run()
+        with watched(seconds):
+            highs.run()
         if highs.getModelStatus() == highspy.HighsModelStatus.kUnbounded:
             # Its primal method takes a step to a far bound for an endless one. The dual method goes on from there.
             highs.setOptionValue("simplex_strategy", _DUAL)
-            highs.run()
+            with watched(seconds):
+                highs.run()
         return _STATUS.get(highs.getModelStatus(), LinearStatus.FAILED)
 
     def solution(self) -> tuple[Floats, Floats]:
