@@ -25,9 +25,7 @@ _SETBACKS = 12
 
 @dataclass(frozen=True)
 class Params:
-    pace: float = parameter(
-        0.3, "The share of the fractional variables rounded at once, after a first dive with all.", low=0.001, high=1
-    )
+    pace: float = parameter(0.3, "The share of the fractional variables rounded at once.", low=0.001, high=1)
 
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
@@ -37,10 +35,20 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     root = search.shared(RootLp)
     if root.lp is None or root.z is None:
         return
-    yield from _dive(search, root.lp, root.z, budget, upwards, 1.0)
+    yield from _round_at_once(search, root.lp, root.z, budget)
     for rule in chain((upwards, nearest), cycle([randomly])):
         yield
         yield from _dive(search, root.lp, root.z, budget, rule, params.pace)
+
+
+def _round_at_once(search: Search, lp: PausableLp, z: Floats, budget: Budget) -> Steps:
+    """One LP, where a dive takes dozens."""
+    problem, whole = search.problem, everywhere(search)
+    if (rounded := round_all(search, whole, z[: problem.n], upwards)) is not None:
+        region = whole.fixing(problem.integer, rounded)
+        lp.set_bounds(region.lower, region.upper)
+        if (completed := (yield from lp.solving(search.clock.remaining)).x) is not None:
+            complete_and_cut(search, completed, budget)
 
 
 def _dive(search: Search, lp: PausableLp, z: Floats, budget: Budget, rule: Rule, pace: float) -> Steps:

@@ -12,7 +12,7 @@ from solvers.search.state import Search
 
 _QUICK = 0.08
 """The share of a step for each method that needs no relaxation."""
-_LONGEST = 0.5
+_LONGEST = 0.6
 """The share of the time after which the root LP has to take turns with the others."""
 
 

@@ -18,10 +18,17 @@ from solvers.model.tolerances import ROUNDING
 from solvers.presolve.substitution import flattening, with_rows
 from solvers.propagation.nodes import forward_bounds
 
+_MANY_OPERATORS = 3000
 _MOST_ROWS = 20
 """A binary that switches more rows keeps its products: the LP would need more rounds of cuts than their NLP takes."""
 _Form = tuple[int, float, int, float, float]
 """a t + c b + p, for a continuous t and a binary b, as (t, a, b, c, p)."""
+
+
+def without_perspectives(problem: Problem) -> Problem:
+    """A model with far more operators than rows keeps them. Its LP is too slow, and they are what guides its NLP."""
+    is_dense = problem.graph.size - problem.n > _MANY_OPERATORS + 3 * problem.m
+    return problem if is_dense else drop_indicator_factors(rotate_cones(problem))
 
 
 def rotate_cones(problem: Problem) -> Problem:

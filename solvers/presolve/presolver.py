@@ -14,7 +14,7 @@ from solvers.presolve.column_reductions import (
     inline_free_slacks,
     inline_objective_variables,
 )
-from solvers.presolve.perspective_rows import drop_indicator_factors, rotate_cones
+from solvers.presolve.perspective_rows import without_perspectives
 from solvers.presolve.row_reductions import (
     adopt_bounds,
     drop_redundant_rows,
@@ -96,7 +96,7 @@ def _reduce(problem: Problem, rounds: int) -> Presolved:
 
 
 def _reduce_once(problem: Problem) -> tuple[Problem, _Round]:
-    problem = drop_indicator_factors(rotate_cones(problem))
+    problem = without_perspectives(problem)
     domain = Domain(problem)
     if not domain.feasible:
         raise ReductionError

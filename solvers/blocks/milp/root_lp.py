@@ -18,6 +18,7 @@ _ROUNDS = 30
 _LEAP = 0.02
 """A round that raises the bound by this share is followed by another, however long they have taken."""
 _MOST_TANGENTS = 8
+_MANY_OPERATORS = 1000
 
 
 class RootLp:
@@ -81,6 +82,7 @@ def _support_along_diagonal(search: Search) -> None:
     lower, upper = root_box(search)
     bounded = upper - lower < 1e6
     origin, span = np.where(bounded, lower, np.clip(1.0, lower, upper)), np.where(bounded, upper - lower, 0.0)
-    points = min(_MOST_TANGENTS, problem.m // max(problem.graph.size - problem.n, 1))
+    most = _MOST_TANGENTS if problem.graph.size - problem.n < _MANY_OPERATORS else 1
+    points = min(most, problem.m // max(problem.graph.size - problem.n, 1))
     for share in np.linspace(0, 1, points + 2)[1:-1]:
         outer.keep_for_good(outer.touching(origin + share**1.5 * span))

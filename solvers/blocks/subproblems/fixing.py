@@ -17,14 +17,14 @@ def fixed_in_turn(domain: Domain, order: Indices, targets: Floats, go_on: Callab
 
     The domain must have nothing to undo, and is left as it was.
     """
-    lower, upper, n = domain.lower.copy(), domain.upper.copy(), len(targets)
+    lower, upper, n = domain.state.lower.copy(), domain.state.upper.copy(), len(targets)
     with domain.scope():
         for first in range(0, len(order), _BATCH):
             _fix(domain.network, domain.state, order[first : first + _BATCH], targets)
             if not go_on():
                 break
         x = np.clip(targets, domain.lower[:n], domain.upper[:n])
-        domain.jump(lower, upper)
+        domain.state.lower[:], domain.state.upper[:] = lower, upper
     return x
 
 
