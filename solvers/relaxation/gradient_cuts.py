@@ -61,13 +61,13 @@ def write_gradient_cuts(
                 side -= adjoint[i] * values[i]
                 magnitude += abs(adjoint[i] * values[i])
             else:
-                _pass_down(nodes, i, values, adjoint)
+                pass_down(nodes, i, values, adjoint)
             adjoint[i] = 0.0
         commit(buffer, site, end, side - GRADIENT * magnitude)
 
 
 @kernel
-def _pass_down(nodes: Nodes, i: int, values: Floats, adjoint: Floats) -> None:
+def pass_down(nodes: Nodes, i: int, values: Floats, adjoint: Floats) -> None:
     op, k, seed = nodes.op[i], nodes.first[i], adjoint[i]
     if op == Op.SUM:
         for edge in range(k, nodes.first[i + 1]):

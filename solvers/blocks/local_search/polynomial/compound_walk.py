@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from solvers.blocks.local_search.lists import Lists
 from solvers.blocks.local_search.polynomial import metropolis
 from solvers.blocks.local_search.polynomial.expansion import Polynomials
-from solvers.blocks.local_search.polynomial.lists import Lists
 from solvers.blocks.local_search.polynomial.metropolis import BEST, OBJECTIVE, PACE, VIOLATED
 from solvers.blocks.local_search.polynomial.moves import Move, Pairs, SoftRows, Variables
 from solvers.blocks.local_search.polynomial.program import SLACK, Program

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from solvers.blocks.local_search.inlining import inlined
+from solvers.blocks.local_search.lists import Lists
 from solvers.blocks.local_search.polynomial.cooling import FELT
-from solvers.blocks.local_search.polynomial.lists import Lists
 from solvers.blocks.local_search.polynomial.moves import (
     ROWS,
     STEPS,

@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solvers.blocks.local_search.inlining import inlined
-from solvers.blocks.local_search.polynomial.lists import Lists
+from solvers.blocks.local_search.lists import Lists
 from solvers.blocks.local_search.polynomial.program import SLACK
 from solvers.blocks.local_search.polynomial.relations import Relation
 from solvers.blocks.local_search.random_numbers import below, uniform

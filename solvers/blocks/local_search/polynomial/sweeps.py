@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.blocks.local_search.inlining import inlined
+from solvers.blocks.local_search.lists import Lists, copy
 from solvers.blocks.local_search.polynomial.cooling import FELT
-from solvers.blocks.local_search.polynomial.lists import Lists, copy
 from solvers.blocks.local_search.polynomial.program import Program
 from solvers.blocks.local_search.random_numbers import uniform
 from solvers.model.arrays import Floats, Indices
