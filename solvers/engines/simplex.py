@@ -23,6 +23,7 @@ _OPTIONS: dict[str, str | float] = {
     # Devex: exact steepest-edge weights for a basis that is handed over cost more than the few pivots from it.
     "simplex_dual_edge_weight_strategy": 1,
 }
+_STEEPEST_EDGE = {"simplex_dual_edge_weight_strategy": 2}
 _DUAL, _PRIMAL = 1, 4
 _ROWWISE, _MINIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
 _STATUS = {
@@ -47,9 +48,10 @@ class RawRows(NamedTuple):
 class Simplex:
     """Its answers are not to be trusted, and need not be: the caller proves what it needs from the multipliers."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, *, steepest_edge: bool = False) -> None:
+        """Exact steepest edges pay where a solve takes hundreds of pivots."""
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in _OPTIONS.items():
+        for name, value in (_OPTIONS | (_STEEPEST_EDGE if steepest_edge else {})).items():
             self._highs.setOptionValue(name, value)
         self._columns, self._continuous = np.arange(width, dtype=np.int32), np.zeros(width, dtype=np.int32)
         self._no_integers, self._divisors = np.zeros(width, dtype=bool), np.zeros(0)

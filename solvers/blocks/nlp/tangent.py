@@ -43,7 +43,7 @@ def tangent_program(search: Search, region: Region, x: Floats) -> LinearProgram:
     [objective], bodies = functions.values(x)
     gradient, entries = functions.slopes(x)
     pattern = functions.jacobian_pattern
-    slopes = _tamed(entries) * free[pattern.indices]
+    slopes = tamed(entries) * free[pattern.indices]
     jacobian = sparse.csr_array((slopes, pattern.indices, pattern.indptr), shape=pattern.shape, copy=True)
     jacobian.eliminate_zeros()
     shift, defined = np.where(np.isfinite(bodies), jacobian @ x - bodies, 0.0), np.isfinite(bodies)
@@ -52,11 +52,11 @@ def tangent_program(search: Search, region: Region, x: Floats) -> LinearProgram:
         np.where(defined, reducer.nonlinear.lower + shift, -np.inf),
         np.where(defined, reducer.nonlinear.upper + shift, np.inf),
     )
-    cost = _tamed(gradient) * free
+    cost = tamed(gradient) * free
     offset = float(objective - cost @ x) if np.isfinite(objective) else 0.0
     rows = Rows.stack([tangents, reducer.linear, region.rows], problem.n)
     return LinearProgram(cost, region.lower, region.upper, rows, problem.integer, offset)
 
 
-def _tamed(slopes: Floats) -> Floats:
+def tamed(slopes: Floats) -> Floats:
     return np.nan_to_num(slopes).clip(-STEEPEST, STEEPEST)
