@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.model.arrays import Floats
-from solvers.model.operators import TOLERANT
+from solvers.model.operators import SHARP, TOLERANT
 from solvers.model.problem import Problem, SpecialOrderedSet
 from solvers.model.running_error import running_errors
 from solvers.model.tolerances import ADMISSION, EPSILON, FEASIBILITY, ROUNDING, SMALL_ROW
@@ -80,7 +80,9 @@ def check(problem: Problem, x: Floats) -> Verdict:
             integrality=np.where(problem.integer & np.isfinite(x), np.abs(x - np.round(x)), 0.0),
             ordered_sets=np.array([_excess(members, x) for members in problem.ordered_sets]),
         )
-        return _allowing_for_steps(problem, x, verdict) if problem.graph.is_discrete else verdict
+        if problem.graph.is_discrete:
+            return _on_steps(problem, x, _allowing_for_steps(problem, x, verdict))
+        return verdict
 
 
 def _allowing_for_steps(problem: Problem, x: Floats, exact: Verdict) -> Verdict:
@@ -92,13 +94,31 @@ def _allowing_for_steps(problem: Problem, x: Floats, exact: Verdict) -> Verdict:
     values = problem.graph.evaluate(x, TOLERANT)
     _, excess, scales, _ = _measure_rows(problem, values)
     counts = (excess / scales > exact.rows) | (np.arange(problem.m) >= problem.m - problem.logical_rows)
-    jump = abs(_objective(problem, values) - exact.objective) / max(1.0, abs(exact.objective))
     return replace(
         exact,
         row_excess=np.where(counts, excess, exact.row_excess),
         row_scales=np.where(counts, scales, exact.row_scales),
-        objective_jump=0.0 if jump <= _KINK else float(np.nan_to_num(jump, nan=np.inf)),
+        objective_jump=_jump(_objective(problem, values), exact.objective),
     )
+
+
+def _on_steps(problem: Problem, x: Floats, verdict: Verdict) -> Verdict:
+    """Within a rounding error of a step, only the file's own order of operations tells which side a point is on."""
+    if problem.verbatim is None or not verdict.feasible:
+        return verdict
+    values, rows = problem.graph.evaluate(x, SHARP), problem.rows
+    excess, jump = verdict.row_excess.copy(), verdict.objective_jump
+    for i in np.flatnonzero((rows.matrix @ values != verdict.bodies)[: problem.m - problem.logical_rows]).tolist():
+        excess[i] = max(excess[i], _distance(np.array(problem.verbatim(i, x)), rows.lower[i], rows.upper[i]))
+    if _objective(problem, values) != verdict.objective:
+        written = problem.in_user_sense(problem.verbatim(problem.m, x))
+        jump = max(jump, _jump(written, verdict.objective))
+    return replace(verdict, row_excess=excess, objective_jump=jump)
+
+
+def _jump(objective: float, exact: float) -> float:
+    jump = abs(objective - exact) / max(1.0, abs(exact))
+    return 0.0 if jump <= _KINK else float(np.nan_to_num(jump, nan=np.inf))
 
 
 def _objective(problem: Problem, values: Floats) -> float:

@@ -121,3 +121,4 @@ NUMERIC: Meanings = {
 }
 
 TOLERANT: Meanings = NUMERIC | _steps(blur)
+SHARP: Meanings = NUMERIC | _steps(np.zeros_like)

@@ -58,7 +58,7 @@ class Problem:
     logical_rows: int = 0
     """How many of the rows, the last ones, are logical constraints: a truth value that must be 1."""
     verbatim: Callable[[int, Floats], float] | None = field(default=None, init=False)
-    """A row's body at a point, evaluated as the file has it. A problem that is derived from this one has none."""
+    """A row's body at a point, evaluated as the file has it. Row m is the objective. A derived problem has none."""
 
     def read_from(self, verbatim: Callable[[int, Floats], float]) -> Self:
         object.__setattr__(self, "verbatim", verbatim)

@@ -56,7 +56,7 @@ def read_problem(path: Path | str) -> Problem:
     k = supplement.objective
     problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
     _require_defined_constants(problem, path.name)
-    return _with_domains(problem, header, segments).read_from(Verbatim(data, header, names))
+    return _with_domains(problem, header, segments).read_from(Verbatim(data, header, names, k))
 
 
 def _add_rows(builder: ProblemBuilder, segments: Segments, names: Names) -> None:

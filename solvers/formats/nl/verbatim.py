@@ -26,7 +26,8 @@ _ARITHMETIC: dict[int, Callable[..., float]] = {
     opcodes.ADD: operator.add, opcodes.SUBTRACT: operator.sub, opcodes.NEGATE: operator.neg,
     opcodes.SUM: lambda *terms: math.fsum(terms), 2: operator.mul, 3: operator.truediv, 5: math.pow, 37: math.tanh,
     38: math.tan, 39: math.sqrt, 40: math.sinh, 41: math.sin, 42: math.log10, 43: math.log, 44: math.exp,
-    45: math.cosh, 46: math.cos, 49: math.atan, 51: math.asin, 53: math.acos,
+    45: math.cosh, 46: math.cos, 49: math.atan, 51: math.asin, 53: math.acos, 13: math.floor, 14: math.ceil,
+    22: operator.lt, 23: operator.le, 24: operator.eq, 28: operator.ge, 29: operator.gt, 30: operator.ne,
 }  # fmt: skip
 _ARITIES = {opcodes.ADD: 2, opcodes.SUBTRACT: 2, opcodes.NEGATE: 1, opcodes.SUM: opcodes.COUNTED}
 
@@ -60,10 +61,13 @@ class _Transcript(Segments):
 
 
 class Verbatim:
-    """A function from a row's index and a point to its body. The file is parsed again only if that is ever called."""
+    """A function from a row's index and a point to its body. The objective comes after the rows.
 
-    def __init__(self, data: bytes, header: Header, names: Names) -> None:
-        self._source = data, header, names
+    The file is parsed again only if that is ever called.
+    """
+
+    def __init__(self, data: bytes, header: Header, names: Names, objective: int) -> None:
+        self._source, self._objective = (data, header, names), objective
 
     @cached_property
     def _transcript(self) -> _Transcript:
@@ -71,7 +75,9 @@ class Verbatim:
 
     def __call__(self, row: int, x: Floats) -> float:
         transcript, known = self._transcript, dict[int, float]()
-        pending = [id(transcript.bodies[row])]
+        pending = [
+            id(transcript.bodies[row] if row < len(transcript.bodies) else transcript.objectives[self._objective])
+        ]
         while pending:
             key = pending[-1]
             used = [j for j, _ in transcript.terms[key]] + [
@@ -103,6 +109,6 @@ def _apply(opcode: int, operands: list[float]) -> float:
         combine = opcodes.piecewise_linear if opcode == opcodes.PIECEWISE_LINEAR else opcodes.OPERATORS[opcode][1]
         return combine(ProblemBuilder(), *map(Affine, operands)).constant
     try:
-        return _ARITHMETIC[opcode](*operands)
+        return math.nan if math.isnan(sum(operands)) else float(_ARITHMETIC[opcode](*operands))
     except (ValueError, ArithmeticError):
         return math.nan

@@ -84,6 +84,16 @@ def test_rounding_inside_a_function_is_judged_as_the_model_was_written(tmp_path)
     assert verdicts >= {(True, True), (False, True)}
 
 
+@pytest.mark.parametrize("place", ["objective", "row"])
+@pytest.mark.parametrize(("x", "accepted"), [(49.0, True), (math.nextafter(49.0, 0), False), (48.5, True)])
+def test_the_side_of_a_step_is_the_one_in_the_model_as_it_was_written(tmp_path, place, x, accepted):
+    floor = "o13\no3\nv0\nn49\n"
+    body, goal = (floor, "n0\n") if place == "row" else ("v0\n", floor)
+    header = "g3 1 1 0\n1 1 1 0 0\n1 1\n0 0\n1 1 1\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n"
+    (tmp_path / "step.nl").write_text(f"{header}C0\n{body}O0 1\n{goal}r\n2 {int(x > 48.9)}\nb\n0 0 99\n")
+    assert check(read_problem(tmp_path / "step.nl"), np.array([x])).feasible == accepted
+
+
 @needs_shared
 def test_the_files_own_order_agrees_with_the_graph_on_the_samples():
     compared = 0
