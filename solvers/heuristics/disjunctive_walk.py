@@ -22,6 +22,8 @@ from solvers.search.parameters import parameter
 from solvers.search.state import Search
 
 _MOST_DISJUNCTIONS = 2000
+_MOST_NODES = 5000
+_NOT_A_SMALL_LP = "the model is not a small LP with disjunctions"
 _MOST_WORK = 3_000_000
 """Nodes times rows, in a search that cannot pause."""
 _PERIOD = 400
@@ -58,10 +60,13 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     groups = switch_groups(problem.incidence[:, problem.integer], lower, upper) if len(lower) else None
     if groups is None or len(groups) > _MOST_DISJUNCTIONS:
         raise DoesNotApplyError("the integer variables do not fall into a moderate number of small groups")
+    if problem.cost[: problem.n][problem.integer].any() or problem.graph.size - len(lower) > _MOST_NODES:
+        raise DoesNotApplyError(_NOT_A_SMALL_LP)
     yield from tighten_root(search)
     solver, thermostat, share = _solver(search), _Thermostat(params.uphill), AdaptiveShare(0.4, 0.03, 0.06)
     here: Choice | None = None
     for step in count():
+        search.report.share(share.value if here else 1.0)
         if here is None or share.value == 1:
             nodes = min(int(params.nodes * (1 + step / 4)), _MOST_WORK // (len(solver.form.hull.rows) + 100))
             found, finished = solver.solve_whole(search.cutoff, max(nodes, params.nodes))
@@ -87,7 +92,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
 def _solver(search: Search) -> DisjunctiveSolver:
     program = search.shared(Convexification).program(everywhere(search))
     if program is None or (form := disjunctive_form(program)) is None:
-        raise DoesNotApplyError("the model is not a small LP with disjunctions")
+        raise DoesNotApplyError(_NOT_A_SMALL_LP)
     return DisjunctiveSolver(form, search.rng)
 
 

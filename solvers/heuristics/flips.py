@@ -31,6 +31,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         first = rng.choice(active if len(active) and rng.random() < 0.5 else integers)
         moved = _neighbour(search, centre.x, first, swap=rng.random() < params.swaps)
         if moved is not None:
+            search.report.neighbourhood(int((moved != centre.x)[integers].sum()))
             polish(search, moved, budget)
         yield
 

@@ -34,6 +34,7 @@ _TIGHT = {
     "outer-approximation": Prior(4.0, 1.0),
     "outer-lns": Prior(0.0, 4.0),
     "flips": Prior(0.0, 0.4),
+    "vns-branching": Prior(0.0, 0.5),
     "branch-and-bound": Prior(0.4, 0.4),
     "feasibility-pump": _LAST_RESORT,
 }
@@ -44,6 +45,7 @@ _GENERAL = {
     "tangent-lns": Prior(0.0, 1.2),
     "outer-lns": Prior(0.0, 1.0),
     "flips": Prior(0.0, 0.8),
+    "vns-branching": Prior(0.0, 0.5),
     "multistart": Prior(0.1, 0.4),
     "branch-and-bound": Prior(0.15, 0.6),
     "feasibility-rounding": _LAST_RESORT,
@@ -56,6 +58,7 @@ _MOSTLY_LINEAR = {
     "rens": Prior(2.0, 1.0),
     "outer-lns": Prior(0.0, 3.0),
     "tangent-lns": Prior(0.0, 1.0),
+    "vns-branching": Prior(0.0, 0.3),
     "outer-approximation": Prior(0.9, 0.5),
     "linearisation": Prior(0.3, 0.1),
     "nlp-dive": Prior(0.3, 0.1),

@@ -32,6 +32,7 @@ from solvers.heuristics import (
     tangent_lns,
     unbounded_ray,
     undercover,
+    vns_branching,
 )
 from solvers.pipeline.priors import INGREDIENTS
 from solvers.search.heuristic import Heuristic
@@ -69,6 +70,7 @@ HEURISTICS = {
         Heuristic("flips", flips.run, flips.Params, needs_incumbent=True),
         Heuristic("outer-lns", outer_lns.run, outer_lns.Params, needs_incumbent=True),
         Heuristic("tangent-lns", tangent_lns.run, tangent_lns.Params, needs_incumbent=True),
+        Heuristic("vns-branching", vns_branching.run, vns_branching.Params, needs_incumbent=True),
         Heuristic("unbounded-ray", unbounded_ray.run, unbounded_ray.Params, needs_incumbent=True),
         Heuristic(ROOT_BOUND, root_bound.run, root_bound.Params),
     )

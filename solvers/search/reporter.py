@@ -1,5 +1,6 @@
 """Turns what happens in a search into events."""
 
+import math
 from typing import Literal
 
 from solvers.search.clock import Clock
@@ -9,6 +10,8 @@ _INTERVAL = 0.04
 """The least time between two events of a frequent kind, early in a run."""
 _POINTS = 2000
 """Later the interval grows with the time, so that a run of any length has a few times this many of each kind."""
+_KMAX = 20
+"""A share is reported as k out of this many, like RECIPE's neighbourhoods by default."""
 
 
 class Reporter:
@@ -41,6 +44,10 @@ class Reporter:
 
     def neighbourhood(self, k: int) -> None:
         self.emit_thinned(Vns, heuristic=self.heuristic, k=int(k))
+
+    def share(self, share: float) -> None:
+        """A neighbourhood that sets this share of the variables free."""
+        self.neighbourhood(math.ceil(_KMAX * share))
 
     def depth(self, depth: int) -> None:
         self.emit_thinned(Dive, heuristic=self.heuristic, depth=int(depth))

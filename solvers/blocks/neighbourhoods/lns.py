@@ -23,8 +23,6 @@ Finishing: TypeAlias = Generator[None, None, bool]
 """Steps that return whether they came to their own end in the time they had."""
 
 _STEP = 0.15
-_K = 20
-"""A neighbourhood's size is reported as k out of this many, like RECIPE's by default."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def large_neighbourhood_search(
     ]
     while before := search.incumbent:
         scale, centre, began = min(scales, key=lambda each: each.charged), selector.centre(before), budget.watch.elapsed
-        search.report.neighbourhood(int(np.ceil(_K * scale.share.value)))
+        search.report.share(scale.share.value)
         region = selector.region(centre.x, scale.share.value)
         finished = yield from explore(centre, region, scale.effort * structure.step_seconds)
         if improved := search.objective < before.objective - 1e-5 * abs(before.objective):

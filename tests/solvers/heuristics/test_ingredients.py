@@ -8,7 +8,8 @@ import pytest
 from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
-from solvers.search.events import Incumbent, Log
+from solvers.search.events import Incumbent, Log, Vns
+from solvers.search.reporter import Reporter
 from tests.solvers.large_models import plant_schedule
 from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, disc, floor_plan, job_shop, plants, trim_loss, two_islands
 from tests.solvers.solving import reaches, run, search_of
@@ -38,7 +39,7 @@ def test_a_window_fixes_the_continuous_variables_of_distant_periods():
     assert len(set(periods)) == np.ptp(periods) + 1 < 30
 
 
-@pytest.mark.parametrize("name", ["flips", "outer-lns", "tangent-lns"])
+@pytest.mark.parametrize("name", ["flips", "outer-lns", "tangent-lns", "vns-branching"])
 def test_an_improvement_heuristic_reaches_the_optimum(name):
     result = run(plants(), name, start=ALL_OPEN, until=reaches(BEST_PLANTS))
     assert result.end.objective == pytest.approx(BEST_PLANTS, rel=1e-5)
@@ -49,6 +50,20 @@ def test_outer_approximation_proves_convex_and_exactly_linearised_models(model, 
     end = run(model(), "outer-approximation").end
     assert (end.status, end.objective) == ("optimal", pytest.approx(best, rel=1e-4))
     assert end.bound <= best + 1e-6
+
+
+def test_the_balls_of_vns_branching_grow_one_by_one_while_they_hold_nothing_better(monkeypatch):
+    monkeypatch.setattr(Reporter, "emit_thinned", Reporter.emit)
+    result = run(plants(), "vns-branching", start=ALL_OPEN, until=lambda event: isinstance(event, Vns) and event.k == 4)
+    assert [event.k for event in result.of(Vns)][-4:] == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(("name", "model"), [("flips", plants), ("disjunctive-walk", job_shop)])
+def test_a_neighbourhood_method_reports_its_k(name, model):
+    events = run(
+        model(), name, start=ALL_OPEN if model is plants else None, until=lambda event: isinstance(event, Vns)
+    ).of(Vns)
+    assert (events[0].heuristic, events[0].k > 0) == (name, True)
 
 
 def test_annealing_solves_a_quadratic_assignment():

@@ -152,6 +152,7 @@ CASES = {
     "flips": {"swaps": Case(1, plants)},
     "outer-lns": NEIGHBOURHOODS,
     "tangent-lns": NEIGHBOURHOODS,
+    "vns-branching": {"kmax": Case(1, plants)},
     "unbounded-ray": {"reach": Case(10, endless_shifts)},
     "root-bound": {"rounds": Case(0, plants)},
 }
