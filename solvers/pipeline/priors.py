@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.blocks.local_search.elimination import Elimination
+from solvers.blocks.local_search.packing.layout import layout
 from solvers.blocks.local_search.polynomial.program import is_program
 from solvers.blocks.local_search.polynomial.suitability import is_assignment, is_combinatorial
 from solvers.blocks.subproblems.convexification import Convexification
@@ -73,6 +74,7 @@ INGREDIENTS = (
     "local-solve",
     "robust-tabu",
     "polynomial-annealing",
+    "basin-hopping",
     "annealing",
     "disjunctive-walk",
     *_GENERAL,
@@ -96,6 +98,8 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     else:
         table = _TIGHT if structure.is_tight else _BILINEAR if structure.is_bilinear else _GENERAL
         table = _with_annealing(search, table)
+    if layout(search):
+        table = {"basin-hopping": Prior(6.0, 15.0 if structure.integers else 5.0)} | table
     if structure.integers and problem.graph.size + problem.m <= _SMALL:
         tree = {"branch-and-bound": Prior(4.0, 4.0)}
         table = tree | table | tree

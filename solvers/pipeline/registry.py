@@ -5,6 +5,7 @@ from dataclasses import dataclass, make_dataclass
 from solvers.blocks.nlp.engine_choice import ENGINES, FASTEST
 from solvers.heuristics import (
     annealing,
+    basin_hopping,
     branch_and_bound,
     disjunctive_walk,
     feasibility_jump,
@@ -64,6 +65,7 @@ HEURISTICS = {
         Heuristic("annealing", annealing.run, annealing.Params),
         Heuristic("polynomial-annealing", polynomial_annealing.run, polynomial_annealing.Params),
         Heuristic("robust-tabu", robust_tabu.run, robust_tabu.Params),
+        Heuristic("basin-hopping", basin_hopping.run, basin_hopping.Params),
         Heuristic("disjunctive-walk", disjunctive_walk.run, disjunctive_walk.Params),
         Heuristic("local-solve", local_solve.run, local_solve.Params),
         Heuristic("multistart", multistart.run, multistart.Params),

@@ -5,6 +5,7 @@ import numpy as np
 from solvers.blocks.local_search import annealer
 from solvers.blocks.local_search.disjunctive import solver as disjunctive
 from solvers.blocks.local_search.jump.walk import JumpWalk
+from solvers.blocks.local_search.packing import overlap
 from solvers.blocks.local_search.polynomial import warm_up as polynomial
 from solvers.blocks.subproblems.fixing import fixed_in_turn
 from solvers.blocks.tree import branching_scores
@@ -37,6 +38,7 @@ def warm_up() -> None:
     annealer.warm_up()
     disjunctive.warm_up()
     polynomial.warm_up()
+    overlap.warm_up()
     casadi_engines.warm_up()
 
 

@@ -22,6 +22,7 @@ from tests.solvers.awkward_models import (
 )
 from tests.solvers.combinatorial_models import assignment, spin_glass
 from tests.solvers.large_models import chain, plant_schedule
+from tests.solvers.packing_models import spread
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
 
@@ -56,6 +57,10 @@ def large_glass():
 
 def large_assignment():
     return assignment(size=14)
+
+
+def wide_spread():
+    return spread(23)
 
 
 MULTIWAY = (("guided-dive.ways", 3),)
@@ -144,6 +149,7 @@ CASES = {
     "annealing": {"hottest": Case(30, plants), "coldest": Case(3, plants)},
     "polynomial-annealing": {"melt": Case(1, large_glass), "growth": Case(2, large_glass)},
     "robust-tabu": {"tenure": Case(0, large_assignment), "patience": Case(1, large_assignment)},
+    "basin-hopping": {"patience": Case(1, wide_spread), "squeeze": Case(0.5, wide_spread)},
     "disjunctive-walk": {
         "nodes": Case(2, job_shop),
         "uphill": Case(1, large_shop, given=(("disjunctive-walk.nodes", 10),)),
