@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solvers.blocks.milp.root_lp import RootLp
 from solvers.blocks.subproblems.structure import Structure
-from solvers.heuristics import local_solve
+from solvers.heuristics import local_solve, sequential_lp
 from solvers.pipeline.priors import is_mostly_linear
 from solvers.pipeline.turns import Stepper
 from solvers.search.state import Search
@@ -27,7 +27,10 @@ def opening(search: Search, worker: int) -> Iterator[Lead]:
     if structure.is_large:
         yield Lead("fix-and-propagate", lambda stepper: stepper.seconds < quick)
         yield Lead("feasibility-jump", lambda stepper: stepper.seconds < quick)
-    if worker == 0 and local_solve.goes_first(search):
+    if is_network := sequential_lp.is_network(search):
+        yield Lead("sequential-lp", lambda stepper: stepper.seconds < 2 * structure.step_seconds)
+    is_served = is_network and any(solution.heuristic == "sequential-lp" for solution in search.pool)
+    if worker == 0 and not is_served and local_solve.goes_first(search):
         yield Lead("local-solve", lambda stepper: True)
     if worker == 0 and is_mostly_linear(search):
         yield Lead("lp-dive", lambda stepper: _is_on_first_dive(search, stepper))

@@ -11,6 +11,7 @@ from solvers.blocks.local_search.polynomial.suitability import is_assignment, is
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
+from solvers.heuristics import sequential_lp
 from solvers.search.state import Search
 
 
@@ -29,6 +30,7 @@ _CONTINUOUS = {
     "multistart": Prior(2.0, 2.0),
     "branch-and-bound": Prior(2.0, 3.0),
 }
+_NETWORK = {"sequential-lp": Prior(8.0, 8.0), "multistart": Prior(1.0, 0.5), "branch-and-bound": Prior(0.5, 0.5)}
 _TIGHT = {
     "disjunctive-walk": Prior(4.0, 8.0),
     "nlp-dive": Prior(1.0, 0.4),
@@ -72,6 +74,7 @@ INGREDIENTS = (
     "lp-dive",
     "rens",
     "local-solve",
+    "sequential-lp",
     "robust-tabu",
     "polynomial-annealing",
     "basin-hopping",
@@ -92,7 +95,7 @@ _SMALL = 100
 def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     structure, problem = search.shared(Structure), search.problem
     if not structure.integers:
-        table = _CONTINUOUS
+        table = _NETWORK if sequential_lp.is_network(search) else _CONTINUOUS
     elif is_mostly_linear(search):
         table = _MOSTLY_LINEAR
     else:

@@ -22,6 +22,7 @@ from tests.solvers.awkward_models import (
 )
 from tests.solvers.combinatorial_models import assignment, spin_glass
 from tests.solvers.large_models import chain, plant_schedule
+from tests.solvers.networks import haverly
 from tests.solvers.packing_models import spread
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
@@ -154,6 +155,7 @@ CASES = {
         "nodes": Case(2, job_shop),
         "uphill": Case(1, large_shop, given=(("disjunctive-walk.nodes", 10),)),
     },
+    "sequential-lp": {"price": Case(0.001, haverly), "radius": Case(0.01, haverly)},
     "multistart": {"hops": Case(0, hills)},
     "flips": {"swaps": Case(1, plants)},
     "outer-lns": NEIGHBOURHOODS,
