@@ -1,6 +1,6 @@
 """Measures how fast the run page is, in Chromium against a real server and worker.
 
-.venv/bin/python -m benchmarks.web [first] [latency] [history] [paging]
+.venv/bin/python -m benchmarks.web [first] [latency] [history] [paging] [large]
 """
 
 import json
@@ -21,6 +21,7 @@ from tests.live_app import serving
 
 EVENTS = 1_000_000
 VARIABLES = 100_000
+LARGE = 1_000_000
 REPEATS = 5
 PAUSE = 3
 """Seconds between uploads, in which the worker gets its next interpreter ready."""
@@ -150,9 +151,8 @@ m.total = pyo.Objective(expr=sum(m.x.values()))
     app.wait(id, lambda run: run["incumbent_count"])
     app.stop(id)
     page.goto(f"/runs/{id}/", wait_until="commit")
-    page.locator("#solution td.name").first.wait_for(state="attached")
-    report("Navigation to the first page, with the model not yet read", [page.evaluate("performance.now()") / 1000])
-    page.get_by_role("tab", name="Solution").click()
+    page.locator(".plot .point").first.wait_for()
+    report("First page, with the snapshot not yet loaded", [page.evaluate(TURN_PAGE, "#tab-solution") / 1000])
     for table in ("variables", "constraints"):
         page.get_by_role("radio", name=table).check()
         page.locator("#solution td.name").first.wait_for()
@@ -160,8 +160,32 @@ m.total = pyo.Objective(expr=sum(m.x.values()))
         report(f"Next page of {table}, in a solution of {VARIABLES:,} variables", delays)
 
 
+def large(app, page, folder):
+    def timed(what, work):
+        start = time.monotonic()
+        answer = work()
+        report(f"{LARGE:,} variables, {what}", [time.monotonic() - start])
+        return answer
+
+    def await_event(id, wanted):
+        next(name for _, name, _ in app.events(id) if name == wanted)
+
+    id = app.start(web_models.chain(folder, LARGE))
+    await_event(id, "log")
+    model = timed("Stop while reading", lambda: app.stop(id))["model"]["id"]
+    id = app.start(model_id=model, time_limit=5)
+    timed("a run of 5 s", lambda: list(app.events(id)))
+    timed("its solution.json", lambda: app.json(f"/runs/{id}/solution.json"))
+    id = app.start(model_id=model, time_limit=600)
+    await_event(id, "incumbent")
+    await_event(id, "heuristic_started")
+    timed("Stop while searching", lambda: app.stop(id))
+    timed("first page of the solution", lambda: app.json(f"/runs/{id}/variables"))
+    timed("solution.json with a solution", lambda: app.get(f"/api/runs/{id}/solution.json"))
+
+
 def main():
-    known = {each.__name__: each for each in (first, latency, history, paging)}
+    known = {each.__name__: each for each in (first, latency, history, paging, large)}
     with TemporaryDirectory() as name, serving(Path(name, "data")) as app, sync_playwright() as playwright:
         folder = Path(name)
         # Only with a profile on disk does Chromium keep compiled scripts, as it does for a user.

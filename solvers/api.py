@@ -12,9 +12,9 @@ from solvers.formats.intake import prepare, prepare_model
 from solvers.formats.results import Result
 from solvers.formats.solutions import read_named_values
 from solvers.model.errors import InputError
-from solvers.pipeline.options import Options, Workers
+from solvers.pipeline.options import AUTO_WORKERS, Options, Workers
 from solvers.processes.interrupt import stop_on
-from solvers.processes.supervisor import Supervisor, read_start
+from solvers.processes.supervisor import Supervisor
 from solvers.search.events import Bound, Event, Incumbent, Withdrawal
 
 File = str | PathLike[str]
@@ -59,7 +59,7 @@ def solve(
     pipeline: str = Options.pipeline,
     time_limit: float = Options.time_limit,
     seed: int = Options.seed,
-    workers: Workers = Options.workers,
+    workers: Workers = AUTO_WORKERS,
     settings: Mapping[str, str | float | bool] | None = None,
     start: File | None = None,
     model_name: str | None = None,
@@ -76,10 +76,10 @@ def solve(
     relay = _Relay(progress)
     with Supervisor() as supervisor, TemporaryDirectory(prefix="incumbent-") as folder:
         path = _as_nl(model, data, Path(folder), model_name, objective)
-        values = read_start(None if start is None else Path(start), path)
+        start_file = None if start is None else Path(start)
         with stop_on(SIGINT) as interrupted:
             result = supervisor.run(
-                path, options, relay, start=values, should_stop=lambda: interrupted() or relay.asked_to_stop
+                path, options, relay, start=start_file, should_stop=lambda: interrupted() or relay.asked_to_stop
             )
     if load and result.variables and not isinstance(model, str | PathLike):
         load_solution(model, result)

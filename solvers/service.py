@@ -2,8 +2,9 @@
 
 from solvers.analysis.inspection import Inspection, Sparsity
 from solvers.analysis.scores import primal_gap, primal_integral
+from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, ScriptRefusedError, Standby, prepare
-from solvers.formats.nl import read_problem
+from solvers.formats.limits import LARGE_MODEL_BYTES
 from solvers.formats.results import (
     Improvement,
     NearestPoint,
@@ -15,14 +16,17 @@ from solvers.formats.results import (
 )
 from solvers.formats.script.confinement import readable_paths
 from solvers.formats.script.self_test import confinement_failure
+from solvers.formats.snapshot import fingerprint, load_problem
 from solvers.model.check import TOLERANCE, Verdict, check
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem, Sense
 from solvers.model.tolerances import allowed_gap
 from solvers.pipeline.catalog import Catalog, HeuristicInfo, PresetInfo, catalog, command_line, validate
-from solvers.pipeline.options import MAX_SEED, Options
+from solvers.pipeline.options import AUTO_WORKERS, MAX_SEED, Options, Workers
 from solvers.processes.launcher import SolverError
-from solvers.processes.supervisor import Supervisor
+from solvers.processes.reading import ended_before_the_search
+from solvers.processes.resources import usable_cores, usable_memory
+from solvers.processes.supervisor import Description, Supervisor
 from solvers.search.events import (
     Bound,
     Dive,
@@ -42,11 +46,15 @@ from solvers.search.events import (
 from solvers.search.parameters import Parameter
 
 __all__ = [
+    "AUTO_WORKERS",
+    "LARGE_MODEL_BYTES",
     "MAX_SEED",
+    "SNAPSHOT_SUFFIX",
     "TOLERANCE",
     "Bound",
     "Catalog",
     "ChoiceNeeded",
+    "Description",
     "Dive",
     "Event",
     "Finished",
@@ -79,19 +87,24 @@ __all__ = [
     "Violation",
     "Vns",
     "Withdrawal",
+    "Workers",
     "allowed_gap",
     "catalog",
     "check",
     "command_line",
     "confinement_failure",
+    "ended_before_the_search",
     "event_from_json",
+    "fingerprint",
+    "load_problem",
     "nearest_point",
     "prepare",
     "primal_gap",
     "primal_integral",
-    "read_problem",
     "read_solution",
     "readable_paths",
+    "usable_cores",
+    "usable_memory",
     "validate",
     "worst_violations",
 ]

@@ -76,3 +76,26 @@ def nl_files(folder, text, name="model"):
         str(folder / f"{name}.nl"), io_options={"symbolic_solver_labels": True}
     )
     return [folder / f"{name}.{suffix}" for suffix in ("nl", "row", "col")]
+
+
+def padded(folder, text):
+    """The same, with a comment that makes it count as a large model."""
+    files = nl_files(folder, text)
+    files[0].write_text(files[0].read_text().replace("\n", "." * 600_000 + "\n", 1))
+    return files
+
+
+def chain(folder, n):
+    """An .nl file of n variables in [0, 2], in which each product of neighbours is at least 1."""
+    m = n - 1
+    sizes = f"g3 1 1 0\n{n} {m} 1 0 0\n{m} 0\n0 0\n{n} 0 0\n0 0 0 1\n0 0 0 0 0\n{2 * m} {n}\n0 0\n0 0 0 0 0\n"
+    parts = [
+        sizes,
+        *(f"C{i}\no2\nv{i}\nv{i + 1}\n" for i in range(m)),
+        "O0 0\nn0\nr\n" + "2 1\n" * m + "b\n" + "0 0 2\n" * n,
+        *(f"J{i} 2\n{i} 0\n{i + 1} 0\n" for i in range(m)),
+        f"G0 {n}\n",
+        *(f"{j} {1 + j % 7}\n" for j in range(n)),
+    ]
+    (folder / "chain.nl").write_text("".join(parts))
+    return folder / "chain.nl"

@@ -18,7 +18,15 @@ unconfined_option = click.option(
     is_flag=True,
     help="Run uploaded scripts with all your rights, as is needed where they cannot be confined. Not with accounts.",
 )
-slots_option = partial(click.option, "--slots", default=os.cpu_count() or 1, show_default="one per core")
+
+
+def _usable_cores() -> int:
+    from solvers import service
+
+    return service.usable_cores()
+
+
+slots_option = partial(click.option, "--slots", default=_usable_cores, show_default="one per usable core")
 
 
 @cli.command()

@@ -12,7 +12,7 @@ import click
 
 from solvers.cli import arguments
 from solvers.model.errors import InputError
-from solvers.pipeline.options import Options
+from solvers.pipeline.options import Options, Workers
 
 if TYPE_CHECKING:
     from solvers.bench.records import Journal, StopAt, Trial, Variant
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 @click.option("--scip", is_flag=True, help="Run SCIP too.")
 @click.option("--time-limit", default=20.0, help="Seconds for each run.")
 @click.option("--seeds", default="0", help="Seeds, joined by commas.")
-@arguments.workers
+@arguments.workers(default=1)
 @arguments.settings
 @click.option("--jobs", type=click.IntRange(min=1), default=1, help="Runs at the same time.")
 @click.option("--judge", type=arguments.FILE, help="A Python file whose check(path, point) judges final solutions.")
@@ -57,7 +57,7 @@ def bench(
     scip: bool,
     time_limit: float,
     seeds: str,
-    workers: int,
+    workers: Workers,
     settings: Sequence[str],
     jobs: int,
     judge: Path | None,

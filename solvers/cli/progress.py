@@ -37,6 +37,8 @@ class _Standing:
 
     def __call__(self, event: Event) -> None:
         if event.seconds > 0:
+            if self._origin is None:
+                self.activity = "reading and presolving"
             self._origin = time.monotonic() - event.seconds
         match event:
             case Incumbent():

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cache
 from pathlib import Path
 from signal import SIGINT, SIGTERM
 from tempfile import TemporaryFile
@@ -17,10 +16,10 @@ from solvers.cli.models import prepared_model
 from solvers.cli.progress import display
 from solvers.cli.summary import echo_result
 from solvers.model.errors import InputError
-from solvers.pipeline.options import Options
+from solvers.pipeline.options import Options, Workers
 from solvers.processes.interrupt import stop_on
-from solvers.processes.supervisor import Supervisor, read_start
-from solvers.search.events import Event, Observer
+from solvers.processes.supervisor import Supervisor
+from solvers.search.events import Event, Log, Observer
 
 
 @click.command()
@@ -28,7 +27,7 @@ from solvers.search.events import Event, Observer
 @click.option("--pipeline", default=DEFAULTS.pipeline, help="A preset, or heuristics joined by commas.")
 @click.option("--time-limit", default=DEFAULTS.time_limit, help="In seconds.")
 @click.option("--seed", default=DEFAULTS.seed, help="For the random choices.")
-@arguments.workers
+@arguments.workers(default=DEFAULTS.workers)
 @arguments.settings
 @click.option("--start", type=arguments.FILE, help="A solution to start from: JSON, .sol or CSV.")
 @arguments.model
@@ -40,7 +39,7 @@ def solve(
     pipeline: str,
     time_limit: float,
     seed: int,
-    workers: int,
+    workers: Workers,
     settings: Sequence[str],
     start: Path | None,
     model: str | None,
@@ -52,7 +51,6 @@ def solve(
         pipeline=pipeline, time_limit=time_limit, seed=seed, workers=workers, settings=arguments.assignments(settings)
     )
     with Supervisor() as supervisor, prepared_model(files, model, objective) as path:
-        values = read_start(start, path)
         out = out or Path(f"{path.stem}-results")
         _require_writable(out)
         with stop_on(SIGINT, SIGTERM) as interrupted:
@@ -62,7 +60,7 @@ def solve(
                     record(event)
                     show(event)
 
-                result = supervisor.run(path, options, observe, start=values, should_stop=interrupted)
+                result = supervisor.run(path, options, observe, start=start, should_stop=interrupted)
             result.write(out)
     echo_result(result)
     click.echo(f"Wrote solution.json, solution.sol, solution.csv and events.jsonl to {out}")
@@ -78,12 +76,20 @@ def _require_writable(folder: Path) -> None:
 
 @contextmanager
 def _event_file(path: Path) -> Iterator[Observer]:
-    """Opened at the first event, so that a refused run leaves earlier results alone, and written line by line."""
+    """Written line by line, but not before the model has been accepted: a refused run leaves earlier results alone."""
     with ExitStack() as stack:
+        file: TextIO | None = None
+        held: list[Event] = []
 
-        @cache
-        def file() -> TextIO:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            return stack.enter_context(path.open("w", encoding="utf-8"))
+        def record(event: Event) -> None:
+            nonlocal file
+            held.append(event)
+            if file is None and isinstance(event, Log):
+                return
+            if file is None:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                file = stack.enter_context(path.open("w", encoding="utf-8"))
+            print(*(json.dumps(each.to_json()) for each in held), sep="\n", file=file, flush=True)
+            held.clear()
 
-        yield lambda event: print(json.dumps(event.to_json()), file=file(), flush=True)
+        yield record

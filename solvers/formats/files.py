@@ -8,6 +8,9 @@ from pathlib import Path
 from solvers.formats import limits
 from solvers.model.errors import InputError
 
+SNAPSHOT_SUFFIX = ".snapshot"
+"""Of a model that has been read already: see snapshot.py."""
+
 # The UTF-32 marks begin with the UTF-16 ones, so they come first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

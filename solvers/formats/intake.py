@@ -9,7 +9,7 @@ from pathlib import Path
 from solvers.formats.bundle import gather, kind_of, main_file
 from solvers.formats.choices import ChoiceNeeded, choose
 from solvers.formats.files import read_bytes, read_text
-from solvers.formats.limits import ScriptLimits
+from solvers.formats.limits import LARGE_MODEL_BYTES, ScriptLimits
 from solvers.formats.nl import read_problem
 from solvers.formats.nl.header import as_bytes, read_header
 from solvers.formats.nl.names import companion, read_names, stub
@@ -40,6 +40,12 @@ class Prepared:
     def sense(self) -> Sense:
         """Reads the whole model, and so raises InputError for a damaged one."""
         return read_problem(self.path).sense
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        """The variables and the constraints, as the file's header counts them."""
+        header = read_header(read_bytes(self.path), self.path.name)
+        return header.variables, header.constraints
 
 
 def prepare(
@@ -98,7 +104,12 @@ def _choices_within(file: str | None) -> Iterator[None]:
 
 
 def _validated(prepared: Prepared, source: str | None) -> Prepared:
-    """Faults in a file that the user has never seen are reported against the file that they wrote."""
+    """Faults in a file that the user has never seen are reported against the file that they wrote.
+
+    A large one is left to the solver process, which has to read it anyway.
+    """
+    if prepared.path.stat().st_size > LARGE_MODEL_BYTES:
+        return prepared
     try:
         _ = prepared.sense
     except InputError as error:

@@ -6,6 +6,8 @@ from solvers.model.errors import InputError
 
 MEGABYTE = 2**20
 
+LARGE_MODEL_BYTES = 500_000
+"""An .nl file up to this size is read in a moment. A larger one is read only by a process that can be stopped."""
 MAX_FILE_BYTES = 256 * MEGABYTE
 MAX_UNPACKED_BYTES = 512 * MEGABYTE
 MAX_FILES = 2_000

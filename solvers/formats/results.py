@@ -5,7 +5,7 @@ import io
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -110,7 +110,7 @@ class Result:
         )
 
     def to_json(self) -> str:
-        return json.dumps({"format": FORMAT} | asdict(self), indent=2, allow_nan=False) + "\n"
+        return _json_object({"format": FORMAT} | vars(self), "\n") + "\n"
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -181,8 +181,23 @@ def worst_violations(problem: Problem, x: Floats, limit: int = 10) -> tuple[Viol
     return tuple(violation for _, violation in sorted(found, key=lambda pair: -pair[0])[:limit])
 
 
+def _json_object(fields: dict[str, Any], newline: str) -> str:
+    """As `json.dumps` with `indent=2`, which takes seconds for a million variables because it then runs in Python."""
+    inner = newline + "  "
+
+    def text(value: object) -> str:
+        if isinstance(value, NearestPoint):
+            return _json_object(vars(value), inner)
+        if isinstance(value, dict) and value:
+            entries = json.dumps(value, separators=(f",{inner}  ", ": "), allow_nan=False)[1:-1]
+            return f"{{{inner}  {entries}{inner}}}"
+        return json.dumps(value, indent=2, allow_nan=False, default=vars).replace("\n", inner)
+
+    return "{" + ",".join(f'{inner}"{name}": {text(value)}' for name, value in fields.items()) + newline + "}"
+
+
 def _named(problem: Problem, values: Sequence[float] | Floats) -> dict[str, float]:
-    return {name: float(value) + 0.0 for name, value in zip(problem.variable_names, values, strict=True)}
+    return dict(zip(problem.variable_names, (np.asarray(values, dtype=np.float64) + 0.0).tolist(), strict=True))
 
 
 def _finite(value: float | None) -> float | None:

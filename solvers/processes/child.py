@@ -5,28 +5,35 @@ import os
 import signal
 import sys
 import traceback
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
 
-from solvers.formats.nl import read_problem
-from solvers.formats.results import worst_violations
+from solvers.engines import watchdog
+from solvers.formats.results import read_solution, worst_violations
+from solvers.formats.snapshot import load_problem, write_snapshot
+from solvers.model.arrays import Floats
 from solvers.model.errors import InputError
+from solvers.model.problem import Problem
+from solvers.pipeline.options import Options
+from solvers.pipeline.plan import plan
 from solvers.pipeline.run import run_pipeline
-from solvers.processes.channel import Channel
+from solvers.processes.channel import Channel, Message
 from solvers.processes.request import SolveRequest
 from solvers.search.clock import Clock
 from solvers.search.events import Event, Nearest, event_from_json
 
 _LAST_RESORT_SECONDS = 30
 _LONGEST_ALARM = 10**8
+_LEAST_PATIENCE = 5.0
+_ENTRIES_PER_SECOND = 5000
 
 
 def work(channel: Channel) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     sys.excepthook = lambda _, error, __: channel.deliver({"traceback": "".join(traceback.format_exception(error))})
-    channel.deliver({"ready": True})
+    channel.deliver({"ready": os.getpid()})
     try:
         match channel.await_message():
             case [{"solve": request}, *news]:
@@ -34,7 +41,11 @@ def work(channel: Channel) -> None:
             case [{"inspect": path}]:
                 from solvers.analysis.inspector import inspect_problem
 
-                channel.deliver({"inspection": inspect_problem(read_problem(path)).to_json()})
+                channel.deliver({"inspection": inspect_problem(load_problem(Path(path))).to_json()})
+            case [{"read": path, "snapshot": snapshot}]:
+                problem = load_problem(Path(path))
+                write_snapshot(problem, Path(snapshot))
+                channel.deliver({"model": _description(problem)})
     except InputError as error:
         channel.deliver({"refused": {"cause": error.cause, "file": error.file, "line": error.line}})
 
@@ -43,11 +54,10 @@ def _solve(channel: Channel, request: SolveRequest, news: list[Event]) -> None:
     clock = Clock(request.options.time_limit, request.elapsed)
     # Should both the supervisor and the fork server be killed, the kernel still ends this process.
     signal.alarm(min(math.ceil(clock.remaining) + _LAST_RESORT_SECONDS, _LONGEST_ALARM))
-    problem = read_problem(Path(request.path))
-    if request.start is not None and len(request.start) != problem.n:
-        raise InputError(f"the start has {len(request.start)} values, but the model has {problem.n} variables")
-    constraints = problem.m - problem.logical_rows
-    channel.deliver({"model": {"sense": problem.sense, "names": problem.variable_names, "constraints": constraints}})
+    problem = load_problem(Path(request.path))
+    start = _start(request, problem)
+    watchdog.enable(_patience(problem) * 2 ** len(request.hung_in))
+    channel.deliver({"model": _description(problem) | {"names": problem.variable_names}})
 
     def observe(event: Event) -> None:
         message = event.to_json()
@@ -65,5 +75,30 @@ def _solve(channel: Channel, request: SolveRequest, news: list[Event]) -> None:
         news.clear()
         return events
 
-    start = None if request.start is None else np.array(request.start, dtype=np.float64)
-    run_pipeline(problem, request.options, observe, clock=clock, start=start, worker=request.worker, inbox=inbox)
+    run_pipeline(problem, _options(request), observe, clock=clock, start=start, worker=request.worker, inbox=inbox)
+
+
+def _description(problem: Problem) -> Message:
+    return {"sense": problem.sense, "variables": problem.n, "constraints": problem.m - problem.logical_rows}
+
+
+def _patience(problem: Problem) -> float:
+    """By how much an engine may be late. On a large model, a single factorisation can take a minute."""
+    entries: int = problem.graph.size + len(problem.graph.child) + problem.rows.matrix.nnz
+    return _LEAST_PATIENCE + entries / _ENTRIES_PER_SECOND
+
+
+def _start(request: SolveRequest, problem: Problem) -> Floats | None:
+    if request.start is None:
+        return read_solution(request.start_file, problem, partial=True) if request.start_file else None
+    if len(request.start) != problem.n:
+        raise InputError(f"the start has {len(request.start)} values, but the model has {problem.n} variables")
+    return np.array(request.start, dtype=np.float64)
+
+
+def _options(request: SolveRequest) -> Options:
+    """An ingredient that has hung again, with another seed and start, would go on doing so. `auto` leaves it out."""
+    options = request.options
+    hopeless = [name for name in request.hung_in if request.hung_in.count(name) > 1 and plan(options).uses(name)]
+    left_out = {f"auto.{name.replace('-', '_')}": False for name in hopeless}
+    return replace(options, settings={**options.settings, **left_out})

@@ -19,6 +19,7 @@ from pathlib import Path
 import psutil
 
 from solvers.processes.channel import Channel
+from solvers.processes.hangs import HUNG, WATCHDOG_SIGNAL
 
 _MEMORY_POLL_SECONDS = 0.1
 # On macOS, a process that has used the system's numerical frameworks must not fork, so each child loads its own.
@@ -41,7 +42,8 @@ class _Child:
         with contextlib.suppress(ProcessLookupError):
             os.kill(self.pid, signal.SIGKILL)
         _, status = os.waitpid(self.pid, 0)
-        self.kill_channel.send({"cause": self.cause or describe_exit(os.waitstatus_to_exitcode(status))})
+        code = os.waitstatus_to_exitcode(status)
+        self.kill_channel.send({"cause": self.cause or (HUNG if code == -WATCHDOG_SIGNAL else describe_exit(code))})
         self.kill_channel.close()
 
 

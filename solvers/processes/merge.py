@@ -34,6 +34,7 @@ class Merge:
         self.withdrawal: Withdrawal | None = None
         self.history: list[tuple[float, float, str]] = []
         """The seconds, objective and heuristic of every incumbent."""
+        self.search_began = False
         self._observe = observe
         self._seconds = 0.0
         self._turns: dict[int, list[HeuristicEnded]] = {}
@@ -75,6 +76,11 @@ class Merge:
             case _:
                 return False
         return True
+
+    def heuristic_of(self, worker: int) -> str:
+        """Whose turn it is, if anyone's."""
+        turns = self._turns.get(worker)
+        return turns[-1].heuristic if turns else ""
 
     def interrupt(self, worker: int, seconds: float) -> None:
         """End the turns that a worker has left open."""
@@ -119,6 +125,7 @@ class Merge:
         turns = self._turns.setdefault(event.worker, [])
         match event:
             case HeuristicStarted(seconds=now, worker=worker, heuristic=heuristic):
+                self.search_began = True
                 turns.append(
                     HeuristicEnded(
                         seconds=now,

@@ -5,24 +5,37 @@ NumPy and SciPy are imported only when a run needs them: by then the solver is l
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
+from solvers.processes.channel import Message, wait
 from solvers.processes.launcher import STARTUP_SECONDS, Launcher, SolverError
 from solvers.processes.merge import Merge
 from solvers.processes.process_group import ProcessGroup
+from solvers.processes.reading import ReadingLog, file_size
 from solvers.processes.request import SolveRequest
 from solvers.search.events import Event, Observer
 
 if TYPE_CHECKING:
     from solvers.analysis.inspection import Inspection
     from solvers.formats.results import Result
+    from solvers.model.problem import Sense
 
 _INSPECTION_SECONDS = 120.0
+_READING_SECONDS = 3600.0
+_POLL_SECONDS = 0.1
+
+
+class Description(NamedTuple):
+    sense: Sense
+    variables: int
+    constraints: int
+    """Without logical ones, as the .sol format counts them."""
 
 
 class Supervisor:
@@ -40,7 +53,7 @@ class Supervisor:
         options: Options,
         observe: Observer,
         *,
-        start: Iterable[float] | None = None,
+        start: Iterable[float] | Path | None = None,
         elapsed: float = 0.0,
         first_worker: int = 0,
         should_stop: Callable[[], bool] = lambda: False,
@@ -48,37 +61,103 @@ class Supervisor:
     ) -> Result:
         """Solve an .nl file. The callbacks run in this thread, `should_stop` and `inbox` ten times a second.
 
+        `start` is a point, or a solution file that may leave variables out.
         `inbox` gives the incumbents and bounds of searches elsewhere; they count in the result, but are not observed.
         The stream ends with one Finished unless this raises: InputError for a bad model or bad options, SolverError
         if the solver kept crashing and there is no solution.
         """
         from solvers.processes.outcome import conclude
 
-        values = None if start is None else [float(value) for value in start]
-        request = SolveRequest(
-            path=str(path.absolute()), options=options, start=values, elapsed=elapsed, worker=first_worker
-        )
         merge = Merge(observe)
-        group = ProcessGroup(self._launcher, request, merge)
+        request = _request(path, options, start, elapsed, first_worker)
+        group = ProcessGroup(self._launcher, request, merge, first=not (elapsed or first_worker))
         group.run(should_stop, inbox)
         return conclude(group, merge, path)
+
+    def search(
+        self,
+        path: Path,
+        options: Options,
+        observe: Observer,
+        *,
+        start: Iterable[float] | Path | None,
+        elapsed: float,
+        worker: int,
+        first: bool,
+        should_stop: Callable[[], bool],
+        inbox: Callable[[], Iterable[Event]],
+    ) -> None:
+        """Like `run`, as a part of a run whose result the caller keeps. The model may be a snapshot.
+
+        `first` says that nothing has searched for that run before.
+        """
+        merge = Merge(observe)
+        group = ProcessGroup(self._launcher, _request(path, options, start, elapsed, worker), merge, first=first)
+        group.run(should_stop, inbox)
+        merge.finish(group.seconds)
+
+    def read(
+        self,
+        path: Path,
+        snapshot: Path,
+        observe: Observer = lambda event: None,
+        *,
+        elapsed: float = 0.0,
+        should_stop: Callable[[], bool] = lambda: False,
+    ) -> Description | None:
+        """Read an .nl file, and write its snapshot. None if it was stopped."""
+        log, seconds = ReadingLog(file_size(path), observe), elapsed
+
+        def go_on(waited: float) -> None:
+            nonlocal seconds
+            log.go_on(seconds := elapsed + waited)
+
+        request = {"read": str(path.absolute()), "snapshot": str(snapshot.absolute())}
+        if (reply := self._ask(request, "reading the model", _READING_SECONDS, should_stop, go_on)) is None:
+            return None
+        description = Description(**reply["model"])
+        log.end(seconds, description.variables, description.constraints)
+        return description
 
     def inspect(self, path: Path) -> Inspection:
         from solvers.analysis.inspection import Inspection
 
+        if (reply := self._ask({"inspect": str(path.absolute())}, "the inspection", _INSPECTION_SECONDS)) is None:
+            raise SolverError("the supervisor has been closed")
+        return Inspection.from_json(reply["inspection"])
+
+    def _ask(
+        self,
+        request: Message,
+        what: str,
+        patience: float,
+        should_stop: Callable[[], bool] = lambda: False,
+        on_poll: Callable[[float], None] = lambda seconds: None,
+    ) -> Message | None:
+        """A process's one reply, or None if it is stopped first. Its seconds count from when it has loaded."""
         with closing(self._launcher.launch()) as process:
-            channel = process.channel
-            channel.send({"inspect": str(path.absolute())})
-            replies = channel.await_message(STARTUP_SECONDS)[1:] or channel.await_message(_INSPECTION_SECONDS)
-            match replies:
-                case [{"inspection": found}]:
-                    return Inspection.from_json(found)
-                case [{"refused": arguments}]:
-                    raise InputError(**arguments)
-                case [{"traceback": text}]:
-                    raise SolverError(f"the inspection failed:\n{text}")
-            cause = process.cause_of_death() if channel.ended else f"took more than {_INSPECTION_SECONDS:.0f} s"
-            raise SolverError(f"the inspection {cause}")
+            channel, since, is_ready = process.channel, time.monotonic(), False
+            channel.send(request)
+            while not (should_stop() or self._launcher.closed):
+                wait([channel], _POLL_SECONDS)
+                for message in channel.receive():
+                    match message:
+                        case {"ready": _}:
+                            since, is_ready = time.monotonic(), True
+                        case {"refused": arguments}:
+                            raise InputError(**arguments)
+                        case {"traceback": text}:
+                            raise SolverError(f"{what} failed:\n{text}")
+                        case _:
+                            return message
+                if channel.ended:
+                    raise SolverError(f"{what} {process.cause_of_death()}")
+                waited, limit = time.monotonic() - since, patience if is_ready else STARTUP_SECONDS
+                if waited > limit:
+                    raise SolverError(f"{what} took more than {limit:.0f} s")
+                if is_ready:
+                    on_poll(waited)
+        return None
 
     def close(self) -> None:
         """Runs under way end as if they had been stopped."""
@@ -91,11 +170,14 @@ class Supervisor:
         self.close()
 
 
-def read_start(solution: Path | None, model: Path) -> Iterable[float] | None:
-    """A run's `start` from a solution file, which may leave variables out."""
-    if solution is None:
-        return None
-    from solvers.formats.nl import read_problem
-    from solvers.formats.results import read_solution
-
-    return read_solution(solution, read_problem(model), partial=True)
+def _request(
+    path: Path, options: Options, start: Iterable[float] | Path | None, elapsed: float, worker: int
+) -> SolveRequest:
+    return SolveRequest(
+        path=str(path.absolute()),
+        options=options,
+        start=None if start is None or isinstance(start, Path) else [float(value) for value in start],
+        start_file=str(start.absolute()) if isinstance(start, Path) else None,
+        elapsed=elapsed,
+        worker=worker,
+    )

@@ -21,7 +21,7 @@ with event_store.locked({id!r}) as run:
 @pytest.fixture
 def running(app, page, tmp_path):
     """The page of a run that goes on until it is stopped."""
-    id = app.start(*models.nl_files(tmp_path, models.SPLIT), pipeline="recipe", time_limit=600)
+    id = app.start(*models.nl_files(tmp_path, models.SPLIT), pipeline="recipe", time_limit=600, workers=1)
     page.goto(f"/runs/{id}/")
     eventually(lambda: points(page, "incumbent"))
     return id

@@ -34,6 +34,36 @@ def assert_feasible(model):
     assert all(variable.value in (0, 1) for variable in model.take.values())
 
 
+def test_a_lone_run_takes_the_idle_slot_and_gives_it_back_to_one_with_a_number_of_workers(app, page, tmp_path):
+    files = models.nl_files(tmp_path, models.SPLIT)
+    upload(page, *files)
+    lone = page.url
+    expect(page.locator("#workers")).to_have_text("· up to 2 workers")
+    expect(page.locator("#command")).not_to_contain_text("--workers")
+
+    page.locator(".page-head .hint a").click()
+    page.get_by_role("button", name="New run").click()
+    page.get_by_label("Workers").fill("1")
+    page.get_by_role("button", name="Solve", exact=True).click()
+    expect(page.locator("#state")).to_have_text("Running")
+    expect(page.locator("#command")).to_contain_text("--workers 1")
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#state")).to_have_text("Stopped")
+
+    page.goto(lone)
+    page.get_by_role("tab", name="Log").click()
+    expect(page.locator("#log tr", has_text="Worker 1")).to_contain_text(["joins", "gives its slot", "joins"])
+    expect(page.locator("#state")).to_have_text("Running")
+
+
+def test_a_large_upload_shows_its_reading_and_a_limit_that_ends_it_before_the_search(app, page, tmp_path):
+    id = app.start(models.chain(tmp_path, 30_000), time_limit=0.001)
+    page.goto(f"/runs/{id}/")
+    expect(page.locator("#status-detail")).to_have_text("The time ran out before the search began")
+    page.get_by_role("tab", name="Log").click()
+    expect(page.locator("#log")).to_contain_text(re.compile("Reading the model, .* MB.*before the search began"))
+
+
 def test_an_nl_file_is_watched_from_the_queue_stopped_and_loaded_into_pyomo(app, page, tmp_path):
     files = models.nl_files(tmp_path, models.SPLIT)
     sleeper = models.script(tmp_path, "import time\ntime.sleep(1000)\n", "sleeper")

@@ -49,7 +49,7 @@ def test_a_pipeline_is_built_validated_saved_and_run_from_an_uploaded_solution(a
     page.locator("[name=start]").set_input_files(tmp_path / "poor.json")
     page.get_by_role("button", name="Solve", exact=True).click()
     expect(page.locator("#command")).to_contain_text(
-        "nlp-branch-and-bound,recipe:3 --time-limit 60 --seed 0 --workers 1 --set recipe.kmax=7 --start poor.json"
+        "--pipeline nlp-branch-and-bound,recipe:3 --time-limit 60 --seed 0 --set recipe.kmax=7 --start poor.json"
     )
     assert eventually(lambda: points(page, "incumbent"))[0][1] == 20
 

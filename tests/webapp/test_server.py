@@ -47,7 +47,7 @@ def test_a_solver_that_is_killed_is_replaced(app, split_nl):
 
 
 def test_a_solver_that_hangs_is_ended_at_the_time_limit(app, split_nl):
-    id = app.start(*split_nl, time_limit=6)
+    id = app.start(*split_nl, time_limit=6, workers=1)
     [solver] = eventually(lambda: app.json(f"/runs/{id}")["seconds"] and solvers_of(app.process))
     solver.suspend()
     assert app.ended(id)["state"] == "finished"
@@ -121,7 +121,7 @@ def own_app(tmp_path_factory):
 
 
 def test_duplicate_messages_start_nothing_twice(own_app, split_nl):
-    id, seen = under_way(own_app, split_nl)
+    id, seen = under_way(own_app, split_nl, workers=1)
     path = own_app.data_dir / "broker.sqlite3"
     with Celery(broker=f"sqla+sqlite:///{path}", set_as_current=False) as sender:
         for _ in range(5):
@@ -135,7 +135,7 @@ def test_duplicate_messages_start_nothing_twice(own_app, split_nl):
 
 
 def test_a_killed_worker_is_replaced_until_its_run_has_used_up_its_attempts(own_app, split_nl):
-    id, seen = under_way(own_app, split_nl)
+    id, seen = under_way(own_app, split_nl, workers=1)
     for attempt in range(3):
         eventually(lambda: len(processes.warnings(own_app, id)) == attempt)  # noqa: B023
         own_app.wait(id, lambda run: run["state"] == "running")

@@ -14,7 +14,7 @@ from solvers import service
 from webapp.api.files import ModelForm, attachment
 from webapp.api.paging import Page, Paging
 from webapp.api.progress import MAX_COMPARED
-from webapp.api.schemas import MAX_WORKERS, ModelBrief, OptionalName, PipelineIn, Rename, RunOut
+from webapp.api.schemas import ModelBrief, OptionalName, PipelineIn, Rename, RunOut, Workers
 from webapp.runs import inspection, lifecycle, lookup
 from webapp.runs.models import NAME_LENGTH, Run, StoredModel
 from webapp.worker import broker
@@ -58,7 +58,7 @@ class Batch(Schema):
     pipelines: list[BatchPipeline] = Field(min_length=1)
     seeds: list[int] = Field([0], min_length=1)
     time_limit: float = 60.0
-    workers: int = Field(1, le=MAX_WORKERS)
+    workers: Workers = Field(1, description="One, so that the runs can be compared. Or a number, or `auto`.")
 
     def runs(self) -> list[tuple[str, service.Options]]:
         """A label and the options of each run."""

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from solvers import service
 from webapp.api.files import ModelForm
 from webapp.api.paging import Page, Paging
-from webapp.api.schemas import MAX_WORKERS, OptionalName, Rename, RunOut, Settings
+from webapp.api.schemas import OptionalName, Rename, RunOut, Settings, Workers
 from webapp.runs import lifecycle, lookup
 from webapp.runs.models import Run, StoredModel
 
@@ -24,7 +24,7 @@ class RunForm(ModelForm):
     pipeline: str = Field("auto", description="A preset, or heuristics joined by commas.")
     time_limit: float = Field(60.0, description="In seconds.")
     seed: int = 0
-    workers: int = Field(1, le=MAX_WORKERS)
+    workers: Workers = Field("auto", description="A number, or `auto` to take the slots that are idle.")
     settings: str = Field("{}", description='Parameters as a JSON object, such as `{"recipe.kmax": 30}`.')
 
     def stored_model(self, request: HttpRequest, *, has_files: bool) -> StoredModel | None:
@@ -50,7 +50,7 @@ class Changes(Schema):
     pipeline: str | None = None
     time_limit: float | None = None
     seed: int | None = None
-    workers: int | None = Field(default=None, le=MAX_WORKERS)
+    workers: Workers | None = None
     settings: Settings | None = None
 
     def applied_to(self, run: Run) -> service.Options:

@@ -1,16 +1,28 @@
 """The shapes of requests and answers that several routes share."""
 
+from contextlib import suppress
 from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Annotated, Any, Literal, cast
 from uuid import UUID
 
 from ninja import Field, Schema
-from pydantic import StringConstraints
+from pydantic import BeforeValidator, StringConstraints, TypeAdapter, ValidationError
 
 from solvers import service
-from webapp.runs.models import NAME_LENGTH, Run
+from webapp.runs.models import MAX_WORKERS, NAME_LENGTH, Run
 from webapp.worker import fair_share
+
+
+def _workers(value: object) -> object:
+    """One sentence for any fault, where the union would give one for each of its members."""
+    if value == service.AUTO_WORKERS:
+        return value
+    with suppress(ValidationError):
+        if (number := TypeAdapter(int).validate_python(value)) <= MAX_WORKERS:
+            return number
+    raise ValueError(f"must be auto or a whole number up to {MAX_WORKERS}")
+
 
 _PRINTABLE = r"^[^\x00-\x1f]*$"
 Name = Annotated[
@@ -18,8 +30,7 @@ Name = Annotated[
 ]
 OptionalName = Annotated[str, StringConstraints(strip_whitespace=True, max_length=NAME_LENGTH, pattern=_PRINTABLE)]
 Settings = dict[str, bool | int | float | str]
-
-MAX_WORKERS = 64
+Workers = Annotated[service.Workers, BeforeValidator(_workers)]
 
 
 class Rename(Schema):
@@ -65,7 +76,8 @@ class RunOut(Schema):
     pipeline: str
     time_limit: float
     seed: int
-    workers: int
+    workers: int = Field(description="The number asked for. With `auto_workers`, the most that it has had at once.")
+    auto_workers: bool = Field(description="Whether it takes idle slots.")
     settings: Settings
     start: str | None = Field(description="The name of the solution file that it started from.")
     command: str = Field(description="The command line that repeats it.")

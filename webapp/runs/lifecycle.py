@@ -79,7 +79,8 @@ def create_run(
     if model.state == StoredModel.State.FAILED:
         raise service.InputError(model.error)
     name = name or f"{model.name} · {options.pipeline}"[:NAME_LENGTH]
-    run = Run(model=model, name=name, parent=parent, **vars(options))
+    workers = {"workers": options.least_workers, "auto_workers": options.workers == service.AUTO_WORKERS}
+    run = Run(model=model, name=name, parent=parent, **vars(options) | workers)
     with _deleted_on_failure(run.folder):
         if start is not None:
             run.start = default_storage.save(f"{run.folder}/{_file_name(start)}", start)
@@ -108,10 +109,12 @@ def continue_run(request: HttpRequest, run: Run, options: service.Options, incum
 
 
 def stop_run(run_id: uuid.UUID) -> None:
+    """Before its search has begun a run has nothing to hand in, so it need not wait for a worker that is busy."""
     with event_store.locked(run_id, state__in=Run.ACTIVE) as run:
         if run is not None:
             run.stop_requested = True
-            if run.state == Run.State.QUEUED:
+            if run.state == Run.State.QUEUED or not run.has_begun_searching():
+                run.seconds = run.seconds_at_heartbeat()
                 event_store.change_state(run, Run.State.STOPPED)
 
 
@@ -144,8 +147,8 @@ def _lock(runs: QuerySet[Run]) -> None:
 
 
 def _check_start(run: Run) -> None:
-    """The worker makes the same check, for a model that is not ready yet."""
-    if run.model.state == StoredModel.State.READY:
+    """The worker makes the same check, for a model that is large or not ready yet."""
+    if run.model.state == StoredModel.State.READY and not run.model.is_large:
         with storage.local_file(run.start) as path:
             service.read_solution(path, solutions.problem_of(run.model), partial=True)
 

@@ -10,12 +10,13 @@ from django.db import models
 from django.urls import reverse
 from numpy.typing import NDArray
 
-from solvers.service import Incumbent, Options
+from solvers.service import AUTO_WORKERS, LARGE_MODEL_BYTES, Incumbent, Options
 
 FORMAT = 1
 """The version of what is stored for a model or a run: its files, its events and its values."""
 
 NAME_LENGTH = 200
+MAX_WORKERS = 64
 
 
 class StoredModel(models.Model):
@@ -42,6 +43,9 @@ class StoredModel(models.Model):
     prepared = models.TextField(blank=True, help_text="The name in the storage of the normalised .nl file.")
     prepared_size = models.BigIntegerField(default=0, help_text="Of that file and those beside it, in bytes.")
     sense = models.CharField(max_length=3, blank=True)
+    snapshot = models.TextField(blank=True, help_text="The name in the storage of a large model's snapshot.")
+    variable_count = models.BigIntegerField(null=True, help_text="Of a large model, also before it has been read.")
+    constraint_count = models.BigIntegerField(null=True, help_text="Likewise.")
     inspection = models.JSONField(null=True, help_text="Computed when it is first asked for.")
 
     class Meta:
@@ -60,6 +64,10 @@ class StoredModel(models.Model):
     @property
     def upload_folder(self) -> str:
         return f"{self.folder}/upload"
+
+    @property
+    def is_large(self) -> bool:
+        return self.prepared_size > LARGE_MODEL_BYTES
 
     def is_better(self, objective: float, than: float | None) -> bool:
         return than is None or (objective > than if self.sense == "max" else objective < than)
@@ -87,7 +95,8 @@ class Run(models.Model):
     pipeline = models.TextField()
     time_limit = models.FloatField()
     seed = models.IntegerField(default=0)
-    workers = models.PositiveSmallIntegerField(default=1)
+    workers = models.PositiveSmallIntegerField(default=1, help_text="With auto_workers, the most it has had at once.")
+    auto_workers = models.BooleanField(default=False, help_text="It borrows idle slots.")
     settings = models.JSONField(default=dict)
     start = models.TextField(blank=True, help_text="The name in the storage of the solution to start from.")
 
@@ -104,6 +113,7 @@ class Run(models.Model):
     size = models.BigIntegerField(default=0, help_text="Of its start, its events and its points, in bytes.")
 
     closing = models.BooleanField(default=False, help_text="A worker has a proof or has used up the time.")
+    saturated = models.BooleanField(default=False, help_text="An extra job ended or failed, so it gets no other.")
     stop_requested = models.BooleanField(default=False)
 
     class Meta:
@@ -123,13 +133,21 @@ class Run(models.Model):
     def active(self) -> bool:
         return self.state in self.ACTIVE
 
+    def seconds_at_heartbeat(self) -> float:
+        """The clocks of its workers go on while they have nothing to report."""
+        seconds = self.jobs.exclude(token=None).aggregate(seconds=models.Max("seconds", default=0.0))["seconds"]
+        return max(self.seconds, min(float(seconds), self.time_limit))
+
+    def has_begun_searching(self) -> bool:
+        return self.events.filter(data__event="heuristic_started").exists()
+
     @property
     def options(self) -> Options:
         return Options(
             pipeline=self.pipeline,
             time_limit=self.time_limit,
             seed=self.seed,
-            workers=self.workers,
+            workers=AUTO_WORKERS if self.auto_workers else self.workers,
             settings=self.settings,
         )
 
@@ -140,6 +158,7 @@ class Job(models.Model):
     model = models.ForeignKey(StoredModel, on_delete=models.CASCADE, related_name="jobs")
     run = models.ForeignKey(Run, null=True, on_delete=models.CASCADE, related_name="jobs")
     number = models.PositiveSmallIntegerField(default=0, help_text="Selects the strategy and the seed.")
+    is_extra = models.BooleanField(default=False, help_text="It holds an idle slot, only until another job wants it.")
     losses = models.PositiveSmallIntegerField(default=0, help_text="How often it was lost with its worker.")
 
     token = models.UUIDField(null=True, help_text="Of the lease, or null while it waits. Only its holder may write.")

@@ -1,5 +1,6 @@
 """What a run found, as result files and as tables."""
 
+import threading
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, Literal, cast
@@ -7,9 +8,12 @@ from typing import Any, Literal, cast
 from django.http import Http404
 
 from solvers import service
-from webapp.runs import storage
+from webapp.runs import snapshots, storage
 from webapp.runs.models import Point, Run, StoredModel
+from webapp.runs.own_supervisor import own_supervisor
 from webapp.runs.tables import Tables
+
+_one_load_at_a_time = threading.Lock()
 
 
 class NotReadyError(Exception):
@@ -23,7 +27,15 @@ def require_ready(model: StoredModel) -> None:
 
 def problem_of(model: StoredModel) -> service.Problem:
     require_ready(model)
-    return _read_problem(model.prepared)
+    if not model.is_large:
+        return _small_problem(model.prepared)
+    if snapshots.is_missing(model):
+        with own_supervisor() as supervisor:
+            model.refresh_from_db()
+            if snapshots.is_missing(model):
+                model = snapshots.make(model, supervisor.read)
+    with _one_load_at_a_time:
+        return _large_problem(model.snapshot)
 
 
 def incumbent_of(run: Run, number: int) -> Point:
@@ -51,8 +63,20 @@ def file_content(run: Run, suffix: Literal["json", "sol", "csv"], incumbent: int
 
 
 def _result(run: Run, incumbent: int | None) -> service.Result:
-    problem, point = problem_of(run.model), _point(run, incumbent)
-    status = cast(service.Status, run.status)
+    model, point, status = run.model, _point(run, incumbent), cast(service.Status, run.status)
+    if point is None and model.variable_count is not None and model.constraint_count is not None:
+        return service.Result(
+            status=status,
+            sense=cast(service.Sense, model.sense) or None,
+            objective=None,
+            bound=run.bound,
+            max_violation=None,
+            seconds=run.seconds,
+            variables={},
+            variable_count=model.variable_count,
+            constraint_count=model.constraint_count,
+        )
+    problem = problem_of(model)
     if point is None or point.number == Point.NEAREST:
         nearest = None if point is None else point.values
         return service.Result.of(problem, None, status=status, bound=run.bound, seconds=run.seconds, nearest=nearest)
@@ -74,7 +98,10 @@ def _point(run: Run, incumbent: int | None) -> Point | None:
     return run.points.filter(number=run.incumbent_count or Point.NEAREST).first()
 
 
-@lru_cache(maxsize=8)
-def _read_problem(name: str) -> service.Problem:
+def _load(name: str) -> service.Problem:
     with storage.local_file(name) as path:
-        return service.read_problem(path)
+        return service.load_problem(path)
+
+
+_small_problem = lru_cache(maxsize=8)(_load)
+_large_problem = lru_cache(maxsize=2)(_load)

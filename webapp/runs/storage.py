@@ -52,10 +52,18 @@ def local_folder(folder: str) -> Iterator[Path]:
 
 @contextmanager
 def local_file(name: str) -> Iterator[Path]:
-    """A temporary copy of a stored file, with the files beside it."""
+    """A stored file with the files beside it, only to be read. From a remote storage it is a temporary copy."""
+    if isinstance(default_storage, FileSystemStorage) and default_storage.exists(name):
+        yield Path(default_storage.path(name))
+        return
     path = PurePosixPath(name)
     with local_folder(str(path.parent)) as copy:
         yield copy / path.name
+
+
+def storable(text: str) -> str:
+    """PostgreSQL's text cannot hold a null character."""
+    return text.replace("\0", "")
 
 
 def delete_folder(folder: str) -> None:

@@ -2,24 +2,25 @@
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from django.db.models import Max
-
 from solvers import service
 from webapp import database
 from webapp.errors import is_disk_full
-from webapp.runs import preparation, storage
+from webapp.runs import preparation, snapshots, storage
 from webapp.runs.models import Job, Run, StoredModel
-from webapp.worker import broker, fair_share, jobs
+from webapp.worker import broker, fair_share, idle_slots, jobs
 from webapp.worker.lease import Lease
+from webapp.worker.loan import Loan
 from webapp.worker.script_policy import ScriptPolicy
 
 _PAUSE_AFTER_FAULT = 5.0
 _RETRY_INTERVAL = 0.5
+_READING_GOES_ON = "The reading goes on, so that another run can start without it."
 
 logger = logging.getLogger(__name__)
 
@@ -35,25 +36,42 @@ class Executor:
     def work(self) -> None:
         """Uses this thread until no job is waiting."""
         try:
-            while not self.shutting_down.is_set() and (job := fair_share.claim_next(self.name)):
-                self._execute(Lease(job))
+            lease = self._claim()
+            while lease:
+                lease = self._execute(lease) or self._claim()
         except database.OUTAGE as error:
             logger.warning("No job can be taken: %s", error)
         finally:
             database.release()
 
-    def _execute(self, lease: Lease) -> None:
+    def _claim(self) -> Lease | None:
+        if self.shutting_down.is_set():
+            return None
+        job = fair_share.claim_next(self.name) or idle_slots.lend(self.name, len(self.leases))
+        return self._lease(job) if job else None
+
+    def _lease(self, job: Job) -> Lease:
+        self.leases.add(lease := Lease(job))
+        return lease
+
+    def _execute(self, lease: Lease) -> Lease | None:
+        """Gives the lease of the job to which this one has given its slot, if any."""
         logger.info("Job taken", extra=lease.job.log_fields)
-        self.leases.add(lease)
+        loan = Loan(lease.job, self._lease)
         try:
-            end = self._attempt(lease)
+            end = self._attempt(lease, loan)
             while not lease.release(end) and not self.shutting_down.wait(_RETRY_INTERVAL):
                 pass
+        except BaseException:
+            # No longer renewed, it goes back to the queue.
+            self.leases -= {loan.successor}
+            raise
         finally:
             self.leases.discard(lease)
         logger.info("Job left", extra=lease.job.log_fields)
+        return loan.successor
 
-    def _attempt(self, lease: Lease) -> Callable[[Job], None]:
+    def _attempt(self, lease: Lease, loan: Loan) -> Callable[[Job], None]:
         """Does the job, and gives the way in which it ends."""
         interrupted = False
 
@@ -61,7 +79,7 @@ class Executor:
             nonlocal interrupted
             stopped = lease.should_stop()
             interrupted = interrupted or lease.lost or self.shutting_down.is_set()
-            return stopped or interrupted
+            return stopped or interrupted or loan.is_over()
 
         try:
             self._do(lease, should_stop)
@@ -79,41 +97,59 @@ class Executor:
             self.shutting_down.wait(_PAUSE_AFTER_FAULT)
             cause = "the disk was full" if is_disk_full(error) else "its worker met an error, which is in its log"
             return partial(jobs.retry, cause=cause)
+        if loan.successor:
+            return jobs.give_back
         return jobs.requeue if interrupted else jobs.complete
 
     def _do(self, lease: Lease, should_stop: Callable[[], bool]) -> None:
-        job, run = lease.job, lease.run
-        if job.model.state == StoredModel.State.PENDING:
-            job.model = preparation.ensure_prepared(job.model, partial(self.scripts.prepare, job.model), should_stop)
-            broker.wake(run.workers - 1 if run else 0)
-        if run is None or job.model.state == StoredModel.State.PENDING:
+        job = lease.job
+        was_pending = job.model.state == StoredModel.State.PENDING
+        job.model = preparation.ensure_prepared(job.model, partial(self.scripts.prepare, job.model), should_stop)
+        if job.model.state != StoredModel.State.FAILED and snapshots.is_missing(job.model):
+            job.model = snapshots.make(job.model, partial(self._read, lease, should_stop))
+        if was_pending:
+            broker.wake(job.model.jobs.filter(token=None).count())
+        if (run := lease.run) is None or job.model.state == StoredModel.State.PENDING:
             return
         if job.model.state == StoredModel.State.FAILED:
             raise service.InputError(job.model.error)
-        with storage.local_file(job.model.prepared) as path:
-            self.supervisor.run(
+        if snapshots.is_missing(job.model):
+            return
+        with storage.local_file(snapshots.quickest_file(job.model)) as path, _start(run) as start:
+            self.supervisor.search(
                 path,
                 replace(run.options, workers=1),
                 lease.observe,
-                start=_start(run, path),
-                elapsed=_elapsed(run),
-                first_worker=job.number,
+                start=start,
+                elapsed=max(run.seconds_at_heartbeat(), min(lease.seconds, run.time_limit)),
+                worker=job.number,
+                first=job.number == 0 and not run.has_begun_searching(),
                 should_stop=should_stop,
                 inbox=lease.inbox,
             )
 
+    def _read(
+        self, lease: Lease, should_stop: Callable[[], bool], path: Path, snapshot: Path
+    ) -> service.Description | None:
+        """The reading counts against the run's time limit. If it takes longer, it outlasts the run."""
 
-def _elapsed(run: Run) -> float:
-    """The clocks of the run's other workers go on while they have nothing to report."""
-    others = run.jobs.exclude(token=None).aggregate(seconds=Max("seconds", default=0.0))["seconds"]
-    return max(run.seconds, min(float(others), run.time_limit))
+        def poll() -> bool:
+            if lease.run and lease.job.number == 0 and lease.seconds >= lease.run.time_limit:
+                lease.observe(service.ended_before_the_search(lease.seconds, "read", _READING_GOES_ON))
+                lease.detach()
+            return should_stop()
+
+        elapsed = lease.run.seconds if lease.run else 0.0
+        return self.supervisor.read(path, snapshot, lease.observe, elapsed=elapsed, should_stop=poll)
 
 
-def _start(run: Run, model_path: Path) -> list[float] | None:
+@contextmanager
+def _start(run: Run) -> Iterator[list[float] | Path | None]:
     """A worker that resumes or joins a run starts from its best solution."""
     if best := run.points.filter(number__gt=0).order_by("number").last():
-        return list(best.values)
-    if not run.start:
-        return None
-    with storage.local_file(run.start) as path:
-        return list(service.read_solution(path, service.read_problem(model_path), partial=True))
+        yield best.values.tolist()
+    elif run.start:
+        with storage.local_file(run.start) as path:
+            yield path
+    else:
+        yield None

@@ -13,26 +13,39 @@ from webapp.runs.models import Job, Run, StoredModel
 from webapp.worker import jobs
 
 
-def next_job() -> Job | None:
-    """The oldest job of the user who has the fewest slots now, and among those of the one who has waited longest."""
+def next_job(instead_of: Job | None = None) -> Job | None:
+    """The oldest job of the user who has the fewest slots now, and among those of the one who has waited longest.
+
+    Borrowed slots do not count in that order. `instead_of` is an extra job that would give its slot to this one.
+    """
     oldest = dict(_waiting().values_list("model__owner").annotate(Min("id")))
     if not oldest:
         return None
-    in_use = dict(Job.objects.exclude(token=None).values_list("model__owner").annotate(Count("id")))
+    by_owner = _leased(instead_of).values_list("model__owner")
+    in_use = dict(by_owner.annotate(Count("id")))
+    own = dict(by_owner.filter(is_extra=False).annotate(Count("id")))
     known = Account.objects.in_bulk([owner for owner in oldest if owner is not None])
     turns = []
     for owner, job_id in oldest.items():
-        account, slots = known.get(owner, Account()), in_use.get(owner, 0)
-        if owner is None or slots < account.limit("slots"):
-            turns.append((slots, account.served.timestamp() if account.served else 0.0, job_id))
+        account = known.get(owner, Account())
+        if owner is None or in_use.get(owner, 0) < account.limit("slots"):
+            turns.append((own.get(owner, 0), account.served.timestamp() if account.served else 0.0, job_id))
     return Job.objects.select_related("model").filter(id=min(turns)[-1]).first() if turns else None
 
 
-def claim_next(worker: str) -> Job | None:
-    while job := next_job():
-        if claimed := _claim(job, worker):
+def claim_next(worker: str, instead_of: Job | None = None) -> Job | None:
+    while job := next_job(instead_of):
+        if claimed := _claim(job, worker, instead_of):
             return claimed
     return None
+
+
+def has_free_slot(owner: int | None, instead_of: Job | None = None, *, lock: bool = False) -> bool:
+    """With `lock`, that stays so until the transaction ends."""
+    if owner is None:
+        return True
+    account, _ = (Account.objects.select_for_update() if lock else Account.objects).get_or_create(user_id=owner)
+    return _leased(instead_of).filter(model__owner=owner).count() < account.limit("slots")
 
 
 def places_in_queue() -> dict[uuid.UUID, int]:
@@ -47,17 +60,22 @@ def places_in_queue() -> dict[uuid.UUID, int]:
     return places
 
 
+def _leased(but: Job | None) -> QuerySet[Job]:
+    return Job.objects.exclude(token=None).exclude(id__in=[but.id] if but else [])
+
+
 def _waiting() -> QuerySet[Job]:
-    """A run's further workers wait until its first has read the model."""
-    ready = Q(number=0) | Q(model__state=StoredModel.State.READY)
+    """While one job reads a model, the others on that model wait for it."""
+    is_unclaimed = Q(number=0) & ~Q(model__in=_leased(None).values("model"))
+    ready = is_unclaimed | Q(model__state=StoredModel.State.READY)
     return Job.objects.filter(ready, token=None).exclude(run__stop_requested=True)
 
 
-def _claim(candidate: Job, worker: str) -> Job | None:
+def _claim(candidate: Job, worker: str, instead_of: Job | None) -> Job | None:
     """None if another thread or machine was faster."""
     owner = candidate.model.owner_id
     with transaction.atomic():
-        if owner is not None and not _has_free_slot(owner):
+        if not has_free_slot(owner, instead_of, lock=True):
             return None
         with jobs.locked(candidate.id, candidate.run_id, token=None) as job:
             if job is None or (job.run and job.run.stop_requested):
@@ -69,8 +87,3 @@ def _claim(candidate: Job, worker: str) -> Job | None:
         if owner is not None:
             Account.objects.filter(user=owner).update(served=Now())
     return job
-
-
-def _has_free_slot(owner: int) -> bool:
-    account, _ = Account.objects.select_for_update().get_or_create(user_id=owner)
-    return Job.objects.filter(model__owner=owner).exclude(token=None).count() < account.limit("slots")

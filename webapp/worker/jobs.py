@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from typing import Literal
 from uuid import UUID
 
 from django.db import transaction
@@ -28,9 +29,15 @@ def locked(job_id: int, run_id: UUID | None, **conditions: object) -> Iterator[J
 
 def complete(job: Job, error: str = "") -> None:
     """The run's workers that have not begun by now never will, and the run ends with the last of the others."""
+    if job.run and job.is_extra:
+        job.run.saturated = True
+        _leave(job.run, job, f"This worker has left the search: {error}" if error else "", level="warning")
+        return
     job.delete()
     if run := job.run:
         run.jobs.filter(token=None).delete()
+        if run.auto_workers:
+            _end_extra_jobs(run, at_once=bool(error))
         if error and run.jobs.exists():
             _warn(run, job, f"This worker has left the search: {error}")
         _settle(run, error)
@@ -39,7 +46,25 @@ def complete(job: Job, error: str = "") -> None:
         pending.update(state=StoredModel.State.FAILED, error=error)
 
 
+def give_back(job: Job) -> None:
+    """Ends an extra job whose slot another job has claimed."""
+    if job.run:
+        _leave(job.run, job, f"Worker {job.number} gives its slot to a job from the queue.")
+
+
+def detach(job: Job) -> None:
+    """Ends the job's run, and leaves it to go on as the reading of the model."""
+    if run := job.run:
+        Job.objects.filter(model=job.model_id, run=None).delete()
+        Job.objects.filter(id=job.id).update(run=None)
+        run.jobs.filter(token=None).delete()
+        _settle(run)
+
+
 def requeue(job: Job) -> None:
+    if job.run and job.is_extra:
+        _leave(job.run, job)
+        return
     if job.run and job.run.closing:
         complete(job)
         return
@@ -56,12 +81,34 @@ def retry(job: Job, cause: str) -> None:
     if job.run:
         job.run.seconds = max(job.run.seconds, min(job.seconds, job.run.time_limit))
         _end_open_turns(job.run, job)
+    if job.is_extra:
+        complete(job, f"{cause}.")
+        return
     if job.losses >= MAX_ATTEMPTS:
         complete(job, f"It was interrupted {job.losses} times and is not tried again. The last time, {cause}.")
         return
     if job.run:
         _warn(job.run, job, f"Interrupted, because {cause}. The search resumes from the best solution.")
     requeue(job)
+
+
+def _leave(run: Run, extra: Job, message: str = "", level: Literal["info", "warning"] = "info") -> None:
+    extra.delete()
+    if message:
+        event_store.record(run, [service.Log(seconds=run.seconds, worker=extra.number, message=message, level=level)])
+    if run.closing:
+        run.jobs.filter(token=None).delete()
+    _settle(run)
+
+
+def _end_extra_jobs(run: Run, *, at_once: bool) -> None:
+    """A run ends with its own job. Unless that has failed, the extra ones may first hand in what they have."""
+    if not at_once:
+        run.closing = True
+        return
+    for extra in run.jobs.all():
+        _end_open_turns(run, extra)
+        extra.delete()
 
 
 def _settle(run: Run, error: str = "") -> None:

@@ -42,11 +42,15 @@ class Lease:
         """It stops trusting the lease before anyone else may take the job, so that the job never runs twice."""
         return self._revoked or time.monotonic() - self._renewed_at > _TRUSTED_SHARE_OF_LEASE * settings.LEASE_SECONDS
 
+    @property
+    def seconds(self) -> float:
+        """The job's clock, which goes on between its events."""
+        return self._clock[0] + time.monotonic() - self._clock[1] if self._clock else self.job.seconds
+
     def renew(self) -> None:
         """Called from another thread, because this job's own may be busy with a large file."""
         now = time.monotonic()
-        seconds = self._clock[0] + now - self._clock[1] if self._clock else self.job.seconds
-        if Job.objects.filter(id=self.job.id, token=self.job.token).update(heartbeat=Now(), seconds=seconds):
+        if Job.objects.filter(id=self.job.id, token=self.job.token).update(heartbeat=Now(), seconds=self.seconds):
             self._renewed_at = now
         else:
             self._revoked = True
@@ -89,6 +93,11 @@ class Lease:
             return False
         return True
 
+    def detach(self) -> None:
+        """Ends the run, and keeps the lease for reading its model."""
+        self._write(jobs.detach)
+        self.run = self.job.run = None
+
     def _sync(self) -> None:
         try:
             if self._pending:
@@ -113,7 +122,8 @@ class Lease:
                     Job.objects.filter(id=job.id).update(written=total)
                 then(job)
         self._pending, self._written = [], total
-        self._adopt(job.run if job else None)
+        if job is None or job.run is not None:
+            self._adopt(job.run if job else None)
 
     def _adopt(self, run: Run | None) -> None:
         if run is None:

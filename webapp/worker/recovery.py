@@ -1,4 +1,4 @@
-"""Makes up for lost workers and lost messages."""
+"""Makes up for lost workers and lost messages, and finds work for idle slots."""
 
 from datetime import timedelta
 
@@ -6,14 +6,16 @@ from django.conf import settings
 from django.db.models.functions import Now
 
 from webapp.runs.models import Job
-from webapp.worker import broker, fair_share, identity, jobs
+from webapp.worker import broker, fair_share, identity, idle_slots, jobs
 from webapp.worker.executor import Executor
 
 
 def recover(executor: Executor, slots: int) -> None:
     requeue_abandoned()
-    if not executor.shutting_down.is_set() and len(executor.leases) < slots and fair_share.next_job():
-        broker.wake(slots - len(executor.leases))
+    busy = len(executor.leases)
+    has_room = busy < slots and not executor.shutting_down.is_set()
+    if has_room and (fair_share.next_job() or idle_slots.next_borrower(busy)):
+        broker.wake(slots - busy)
 
 
 def requeue_abandoned() -> None:

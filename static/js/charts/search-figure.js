@@ -95,7 +95,7 @@ function whyEmpty(search, run) {
   if (run.state === "queued" && !search.lanes.length) return Array(4).fill("Waiting for a worker.");
   const going = isActive(run);
   if (!search.lanes.length) {
-    const reason = going ? "Reading the model…" : "No heuristic ran.";
+    const reason = going ? `${run.model.state === "pending" ? "Reading" : "Presolving"} the model…` : "No heuristic ran.";
     return [going ? reason : "No solution was found.", reason, reason, reason];
   }
   const none = (what) => (going ? `No heuristic of this pipeline has ${what} so far.` : `No heuristic of this run ${what}.`);

@@ -14,18 +14,20 @@ const timeLimit = () => numberField("Time limit (s)", "time_limit", 60, 0.1, "an
 export function launchOne(modelId) {
   const pipeline = h("div");
   const picker = new PipelinePicker(pipeline);
+  const workers = h("input", { type: "number", min: 1, placeholder: "auto", title: "Leave it empty to take the slots that are idle" });
   const start = h("input", { type: "file", accept: ".json,.sol,.csv" });
   openDialog({
     title: "New run",
     body: [
       pipeline,
-      h("div.fields", timeLimit(), numberField("Seed", "seed", 0, 0), numberField("Workers", "workers", 1, 1)),
+      h("div.fields", timeLimit(), numberField("Seed", "seed", 0, 0), h("label.field", "Workers", workers)),
       h("label.field", "Start from a solution (optional: JSON, .sol or CSV)", start),
     ],
     submit: "Solve",
     async work(form) {
       const data = new FormData(form);
       data.set("model_id", modelId);
+      data.set("workers", workers.value || "auto");
       data.set("pipeline", picker.value.pipeline);
       data.set("settings", JSON.stringify(picker.value.settings));
       for (const file of start.files) data.set("start", file);

@@ -14,10 +14,10 @@ const inspection = $("#inspection");
 const named = () => ({ id, name: $("h1").textContent });
 const waiting = (text) => fill(inspection, h("div.card", h("p.loading", text)));
 
-/** A model is read by its first run. If that was stopped early, nothing else would. */
+/** A model is read by its first run. If that was stopped early or failed, nothing else would. */
 async function requestReading() {
   const { items } = await get("/runs", { model_id: id });
-  if (items.some((run) => run.state === "stopped") && !items.some(isActive)) await send("POST", `/models/${id}/prepare`);
+  if (items.length && !items.some(isActive)) await send("POST", `/models/${id}/prepare`);
 }
 
 async function whenRead() {

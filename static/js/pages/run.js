@@ -68,12 +68,11 @@ async function showOutput({ id, state }) {
 function showRun() {
   const { run } = feed;
   fill($("h1"), run.name);
+  fill($("#workers"), run.workers > 1 && `· ${run.auto_workers ? "up to " : ""}${run.workers} workers`);
   fill($("#command"), run.command);
   document.title = `${run.objective === null ? run.state : number(run.objective)} · ${run.name} · Incumbent`;
   showFailure(run);
   showActions(run);
-  // Asking early has the server read a large model before the tab is opened.
-  if (run.incumbent_count && !browser.loaded) browser.update();
   showOutput(run.model).catch(() => (outputAsked = false));
 }
 

@@ -35,7 +35,8 @@ async function solve(example) {
   const { pipeline, settings } = picker.value;
   data.set("pipeline", pipeline);
   data.set("settings", JSON.stringify(settings));
-  for (const name of ["time_limit", "seed", "workers"]) data.set(name, form.elements[name].value);
+  for (const name of ["time_limit", "seed"]) data.set(name, form.elements[name].value);
+  data.set("workers", form.elements.workers.value || "auto");
   for (const start of form.elements.start.files) data.set("start", start);
   location.assign(`/runs/${(await send("POST", "/runs", data)).id}/`);
 }

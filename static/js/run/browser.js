@@ -48,10 +48,6 @@ export class Browser {
     this.#turnToView();
   }
 
-  get loaded() {
-    return this.#shown !== null;
-  }
-
   /** Follows the search; cheap when nothing has changed. */
   update() {
     const { incumbents, nearest } = this.feed.search;

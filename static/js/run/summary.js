@@ -24,8 +24,13 @@ function objectiveDetail(search) {
   return search.nearest ? `Nearest point violates by ${largestViolation(search.nearest, 3)}` : "No solution";
 }
 
-function result(run) {
+function result(run, search) {
   if (run.state === "queued") return ["Queued", run.queue_place === 1 ? "Next to start" : `${plural(run.queue_place - 1, "run")} ahead of it`];
+  if (run.status === "no_solution" && !search.lanes.length) {
+    if (isActive(run) && run.model.state === "pending") return ["Reading", "Reading the model"];
+    if (isActive(run)) return ["Presolving", "The search has not begun"];
+    if (run.state === "finished" && run.seconds >= run.time_limit) return [STATUS.no_solution, "The time ran out before the search began"];
+  }
   if (run.status === "no_solution" && isActive(run)) return ["Searching", "Looking for a first solution"];
   if (run.status === "no_solution" && run.state === "failed") return ["Failed", "The cause is shown above"];
   return [STATUS[run.status], MEANING[run.status]];
@@ -37,7 +42,7 @@ export function showSummary(run, search, now) {
   tile("objective", number(objective), objectiveDetail(search), objective);
   if (search.withdrawn) tile("gap", NONE, "Bound withdrawn: see the log");
   else tile("gap", percent(run.gap), run.bound === null ? "No bound proved" : `Bound ${number(run.bound)}`, run.bound);
-  tile("status", ...result(run));
+  tile("status", ...result(run, search));
   tile("time", run.state === "queued" && !now ? NONE : seconds(now), `of ${number(run.time_limit)} s`);
   $("#progress").value = now / run.time_limit;
   fill(

@@ -5,18 +5,22 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import dropwhile, pairwise
+from itertools import pairwise
 
 import psutil
 import pytest
 
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
+from solvers.processes import process_group
+from solvers.processes.hangs import WATCHDOG_SIGNAL
 from solvers.processes.launcher import SolverError
 from solvers.processes.process_group import MAX_RESTARTS
+from solvers.processes.resources import Memory
 from solvers.processes.supervisor import Supervisor
 from solvers.search.events import Bound, Finished, HeuristicEnded, HeuristicStarted, Incumbent, Log
 from tests.solvers.model_files import autocorrelation, contradiction, disc, written
+from tests.web_models import chain
 
 pytestmark = pytest.mark.slow
 
@@ -52,6 +56,12 @@ class Stream(list):
 
     def of(self, kind):
         return [event for event in self if isinstance(event, kind)]
+
+    def since_warning(self, number, kind):
+        places = [index for index, event in enumerate(self) if getattr(event, "level", None) == "warning"]
+        return (
+            [event for event in self[places[number - 1] :] if isinstance(event, kind)] if places[number - 1 :] else []
+        )
 
     @property
     def warnings(self):
@@ -171,6 +181,54 @@ def test_a_crashed_search_restarts_from_its_best_solution_a_limited_number_of_ti
     assert all(earlier.seconds <= later.seconds for earlier, later in pairwise(stream))
 
 
+def test_a_frozen_search_is_restarted_from_its_best_solution(supervisor, hard, monkeypatch):
+    def freeze_once(event):
+        if isinstance(event, HeuristicStarted) and len(stream.of(HeuristicStarted)) == 1:
+            supervisor.signal_solvers(signal.SIGSTOP)
+
+    monkeypatch.setattr(process_group, "_HEALTH_SECONDS", 0.2)
+    stream = Stream(freeze_once)
+    result = supervisor.run(hard, ENDLESS, stream, should_stop=lambda: bool(stream.since_warning(1, HeuristicEnded)))
+    assert stream.warnings[0].startswith("Restarting the search: the solver hung")
+    assert result.status == "feasible"
+
+
+def test_hangs_do_not_use_up_the_restarts_and_auto_leaves_out_what_keeps_hanging(supervisor, hard):
+    def hang_once_in_each_process(event):
+        if isinstance(event, HeuristicStarted) and len(hangs) == len(stream.warnings) <= MAX_RESTARTS:
+            hangs.append(event)
+            supervisor.signal_solvers(WATCHDOG_SIGNAL)
+
+    def later_turns():
+        return stream.since_warning(MAX_RESTARTS + 1, HeuristicStarted)
+
+    hangs, stream = [], Stream(hang_once_in_each_process)
+    supervisor.run(hard, ENDLESS, stream, should_stop=lambda: len(later_turns()) > 3)
+    assert all(message.startswith("Restarting the search: the solver hung") for message in stream.warnings)
+    culprits = [message.partition(" in ")[2] for message in stream.warnings]
+    assert not [turn for turn in later_turns() if culprits.count(turn.heuristic) > 1]
+
+
+def test_auto_takes_the_cores_that_memory_allows_and_sheds_a_worker_when_it_runs_out(supervisor, hard, monkeypatch):
+    def searching():
+        return {event.worker for event in stream.of(HeuristicStarted)}
+
+    def shed():
+        return [event.worker for event in stream.of(Log) if "Memory is running out" in event.message]
+
+    monkeypatch.setattr(process_group, "usable_cores", lambda: 8)
+    monkeypatch.setattr(process_group, "usable_memory", lambda: Memory(2**30, 0 if len(searching()) > 1 else 800 << 20))
+    stream = Stream()
+    supervisor.run(hard, Options(time_limit=3600, workers="auto"), stream, should_stop=lambda: bool(shed()))
+    assert (searching(), shed()) == ({0, 1}, [1])
+
+
+def test_a_limit_that_ends_a_run_before_its_search_is_said_to(supervisor, tmp_path):
+    stream = Stream()
+    supervisor.run(chain(tmp_path, 30_000), Options(time_limit=1e-6), stream)
+    assert "before the search began" in stream.warnings[0]
+
+
 def test_workers_are_merged_into_one_improving_stream(supervisor, hard):
     stream = Stream()
 
@@ -232,23 +290,21 @@ def test_the_search_survives_the_death_of_the_fork_server(hard):
             solvers.extend(supervisor.fork_server.children())
             supervisor.fork_server.kill()
 
-    def has_resumed():
-        since_the_crash = dropwhile(lambda event: getattr(event, "level", None) != "warning", stream)
-        return any(isinstance(event, HeuristicStarted) for event in since_the_crash)
-
     with Watched() as supervisor:
         stream = Stream(kill_fork_server)
-        result = supervisor.run(hard, ENDLESS, stream, should_stop=has_resumed)
+        result = supervisor.run(
+            hard, ENDLESS, stream, should_stop=lambda: bool(stream.since_warning(1, HeuristicStarted))
+        )
         assert have_ended(solvers)
     assert result.status == "feasible"
     assert len(stream.warnings) == 1
 
 
 def test_nothing_outlives_a_killed_supervisor(hard):
-    script = "import solvers, sys; solvers.solve(sys.argv[1], time_limit=3600, progress=lambda _: print(flush=True))"
+    script = "import solvers, sys; solvers.solve(sys.argv[1], progress=lambda _: print(flush=True))"
     with subprocess.Popen([sys.executable, "-c", script, hard], stdout=subprocess.PIPE) as parent:
         parent.stdout.readline()
-        fork_server, solver = psutil.Process(parent.pid).children(recursive=True)
-        solver.suspend()
+        fork_server, *solvers = psutil.Process(parent.pid).children(recursive=True)
+        solvers[0].suspend()
         parent.kill()
-    assert have_ended([fork_server, solver])
+    assert have_ended([fork_server, *solvers])

@@ -93,7 +93,7 @@ def test_open_streams_hold_no_connection(cluster, backends, split_nl):
 
 
 def test_duplicate_messages_start_nothing_twice(cluster, split_nl):
-    id, seen = under_way(cluster.app, split_nl)
+    id, seen = under_way(cluster.app, split_nl, workers=1)
     url = cluster.environment["INCUMBENT_BROKER_URL"]
     with Celery(broker=url, set_as_current=False) as sender, redis.from_url(url) as broker:
         for _ in range(5):
@@ -143,7 +143,7 @@ def test_a_run_goes_on_when_the_web_server_is_killed(cluster, split_nl):
 
 
 def test_the_run_of_a_worker_that_falls_silent_moves_on_and_the_worker_gives_it_up(cluster, split_nl):
-    id, seen = under_way(cluster.app, split_nl)
+    id, seen = under_way(cluster.app, split_nl, workers=1)
     silent = eventually(lambda: next(filter(solvers_of, cluster.workers), None))
     abandoned = solvers_of(silent)
     silent.send_signal(signal.SIGSTOP)
@@ -156,6 +156,16 @@ def test_the_run_of_a_worker_that_falls_silent_moves_on_and_the_worker_gives_it_
     await_end(abandoned)
     cluster.app.stop(id)
     assert_intact(cluster.app, id, seen)
+
+
+def test_a_lone_run_borrows_the_other_workers_slot_until_it_is_wanted(cluster, split_nl):
+    app = cluster.app
+    id, seen = under_way(app, split_nl)
+    eventually(lambda: searching(app, id) == {0, 1})
+    under_way(app, split_nl)
+    run = app.stop(id)
+    assert (run["state"], run["auto_workers"], run["workers"]) == ("stopped", True, 2)
+    assert any("gives its slot" in event.get("message", "") for event in assert_intact(app, id, seen))
 
 
 def test_a_run_spreads_over_two_workers_and_goes_on_when_one_is_killed(cluster, split_nl):
