@@ -63,6 +63,7 @@ _MOSTLY_LINEAR = {
     "tangent-lns": Prior(0.0, 1.0),
     "vns-branching": Prior(0.0, 0.3),
     "outer-approximation": Prior(0.9, 0.5),
+    "relax-and-fix": Prior(0.4, 0.05),
     "linearisation": Prior(0.3, 0.1),
     "nlp-dive": Prior(0.3, 0.1),
     "feasibility-pump": _LAST_RESORT,
@@ -73,6 +74,7 @@ INGREDIENTS = (
     *_WITHOUT_RELAXATION,
     "lp-dive",
     "rens",
+    "relax-and-fix",
     "local-solve",
     "sequential-lp",
     "robust-tabu",
@@ -84,7 +86,13 @@ INGREDIENTS = (
     "unbounded-ray",
 )
 
-ON_THE_WHOLE_LP = {"outer-approximation", "feasibility-rounding", "feasibility-pump", "branch-and-bound"}
+ON_THE_WHOLE_LP = {
+    "relax-and-fix",
+    "outer-approximation",
+    "feasibility-rounding",
+    "feasibility-pump",
+    "branch-and-bound",
+}
 """Each of these solves it from scratch, and cannot pause meanwhile."""
 _ON_THE_CONVEXIFICATION = {*ON_THE_WHOLE_LP, "outer-lns", "lp-dive", "rens"}
 _FEW_OPERATORS, _MANY_OPERATORS = 500, 3000

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
+from solvers.heuristics import relax_and_fix
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Incumbent, Log, Vns
@@ -28,6 +29,13 @@ def test_a_start_heuristic_finds_a_solution(name, model):
 @pytest.mark.parametrize("name", ["fix-and-propagate", "lp-dive", "rens"])
 def test_a_start_heuristic_for_mostly_linear_models_finds_a_solution(name):
     assert run(plant_schedule(20), name, until=is_incumbent).of(Incumbent)[0].heuristic == name
+
+
+def test_relax_and_fix_goes_forwards_in_time_and_ends_near_the_optimum():
+    search, _ = search_of(plant_schedule(12))
+    periods = np.argsort(relax_and_fix._places(search)[search.problem.integer]) // 8
+    assert np.abs(periods - np.arange(96) // 8).max() <= 4
+    assert run(plant_schedule(12), "relax-and-fix").end.objective == pytest.approx(12 * BEST_PLANTS, rel=0.02)
 
 
 def test_a_window_fixes_the_continuous_variables_of_distant_periods():

@@ -143,6 +143,7 @@ CASES = {
     },
     "branch-and-bound": {"nodes": Case(1, ring), "alpha": Case(0.9, waves), "nlp_share": Case(0, needle)},
     "nlp-dive": {"pace": Case(1, plants)},
+    "relax-and-fix": {"windows": Case(2, short_schedule)},
     "lp-dive": {"pace": Case(1, short_schedule)},
     "feasibility-jump": {"patience": Case(1, chain)},
     "linearisation": {"price": Case(0.001, trim_loss), "rounds": Case(1, plants)},
