@@ -20,6 +20,7 @@ _HOPE = 8.0
 """Extra weight for a main start heuristic that has hardly run, lest small gains on a poor solution crowd it out."""
 _SLOW = 0.3
 """The factor for the methods on the whole convexification, once its LP has proved slow."""
+_MAIN = 0.3
 _LEADING_TURN = 1.0
 
 
@@ -32,6 +33,8 @@ class _Arm:
     gain: float = 0.0
     seconds: float = 0.0
     """Both fade with time."""
+    is_still_seeking: bool = True
+    """Until a main start heuristic has found a solution. One that was given or guessed is often too poor to improve."""
 
     @property
     def rate(self) -> float:
@@ -39,6 +42,8 @@ class _Arm:
 
     def weight(self, search: Search) -> float:
         weight = self.prior.improving if search.incumbent else self.prior.seeking
+        if self.is_still_seeking:
+            weight = max(weight, self.prior.seeking)
         if search.incumbent and self.prior.seeking >= 1:
             weight += _HOPE * math.exp(-self.stepper.seconds / (0.7 * search.shared(Structure).step_seconds))
         is_slow = self.stepper.name in ON_THE_WHOLE_LP and search.shared(RootLp).is_slow
@@ -58,6 +63,9 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
     table = priors(search, worker, plan.workers) if search.clock.remaining else {}
     arms = [_Arm(stepper(name), prior) for name, prior in table.items() if plan.uses(name)]
     while search.clock.elapsed < end:
+        if any(arm.stepper.solutions and arm.prior.seeking >= _MAIN for arm in arms):
+            for arm in arms:
+                arm.is_still_seeking = False
         ready = [arm for arm in arms if not arm.stepper.finished and arm.weight(search)]
         if not ready:
             break

@@ -95,6 +95,7 @@ ON_THE_WHOLE_LP = {
 }
 """Each of these solves it from scratch, and cannot pause meanwhile."""
 _ON_THE_CONVEXIFICATION = {*ON_THE_WHOLE_LP, "outer-lns", "lp-dive", "rens"}
+_AT_RANDOM = {"sequential-lp", "robust-tabu", "polynomial-annealing", "basin-hopping"}
 _FEW_OPERATORS, _MANY_OPERATORS = 500, 3000
 _SMALL = 100
 """With this many nodes and rows, the tree is likely to finish before the others have had a turn each."""
@@ -119,7 +120,7 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     burden = _burden(search)
     table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
     table |= _WITHOUT_RELAXATION
-    return table if workers == 1 and worker == 0 else _specialised(table, worker)
+    return table if (workers, worker) == (1, 0) or is_mostly_linear(search) else _specialised(table, worker)
 
 
 def is_mostly_linear(search: Search) -> bool:
@@ -148,8 +149,8 @@ def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
     others = {
         name: Prior(0.1 * prior.seeking, 0.2 * prior.improving) for name, prior in table.items() if name not in own
     }
-    # Neighbourhood searches choose at random, so that two of the same kind do not do the same work.
-    return own | others | {name: prior for name, prior in table.items() if not prior.seeking}
+    # Neighbourhood and local searches choose at random, so that two of the same kind do not do the same work.
+    return own | others | {name: prior for name, prior in table.items() if not prior.seeking or name in _AT_RANDOM}
 
 
 def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]:

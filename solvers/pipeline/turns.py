@@ -19,6 +19,7 @@ class Stepper:
         self._budget = Budget(search.clock, self._watch, seconds)
         self._steps = heuristic.run(search, self._budget, params)
         self._ended = False
+        self.solutions = 0
         self.objection: str | None = None
         """Why the heuristic does not apply, if it has said so."""
 
@@ -40,6 +41,7 @@ class Stepper:
             while not self.finished and go_on():
                 self._step()
         tally = search.tally
+        self.solutions += tally.solutions
         search.report.emit(
             HeuristicEnded,
             heuristic=self.name,
