@@ -115,3 +115,31 @@ def shortest_path(seed=0):
         outflow = sum(each * ((a == node) - (b == node)) for (a, b), each in zip(arcs, x, strict=True))
         model.builder.add_row(outflow, supply, supply)
     return model.builder.build(model.quadratic(x))
+
+
+def line_with_outliers(seed=0, *, big_m=True, outliers=10):
+    """A line must pass within 0.5 of each of 40 points, or pay 1. The first few lie far from the others' line."""
+    model = Model(seed)
+    builder, slope, level = model.builder, model.builder.add_variable(-10, 10), model.builder.add_variable(-10, 10)
+    released = model.binaries(40)
+    for i, (at, switch) in enumerate(zip(model.rng.uniform(-3, 3, 40).tolist(), released, strict=True)):
+        error = slope * at + level - (2 * at + 1 + model.rng.uniform(-0.4, 0.4) + (i < outliers) * (3 + i))
+        if big_m:
+            builder.add_row(error + 100 * switch, lower=-0.5)
+        else:
+            slack = builder.add_variable()
+            builder.add_row(error + slack, -0.5, 0.5)
+            builder.add_row(builder.multiply(slack, 1 - switch), 0, 0)
+    if big_m:
+        builder.add_row(level + slope, upper=3.5)
+        builder.add_row(level - slope, upper=-0.5)
+    return builder.build(sum(released))
+
+
+def random_labels(seed=0):
+    """The hyperplane that errs least on 150 points of pure noise."""
+    model = Model(seed)
+    normal, errors = [model.builder.add_variable(-10, 10) for _ in range(10)], model.binaries(150)
+    for error in errors:
+        model.builder.add_row(model.linear(normal) + 1000 * error, lower=1)
+    return model.builder.build(sum(errors))

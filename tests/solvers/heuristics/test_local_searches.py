@@ -3,7 +3,7 @@ from itertools import islice, product
 import numpy as np
 import pytest
 
-from solvers.heuristics import basin_hopping, polynomial_annealing, robust_tabu
+from solvers.heuristics import basin_hopping, feasible_subsystem, polynomial_annealing, robust_tabu
 from solvers.model.check import check
 from solvers.search.events import Vns
 from solvers.search.heuristic import DoesNotApplyError
@@ -40,7 +40,12 @@ def test_basin_hopping_submits_the_optimum(model, optimum):
     assert reaches(basin_hopping, model(), optimum)
 
 
-@pytest.mark.parametrize("heuristic", [polynomial_annealing, robust_tabu, basin_hopping])
+@pytest.mark.parametrize("big_m", [True, False])
+def test_feasible_subsystem_gives_up_just_the_outliers(big_m):
+    assert reaches(feasible_subsystem, models.line_with_outliers(big_m=big_m), 10)
+
+
+@pytest.mark.parametrize("heuristic", [polynomial_annealing, robust_tabu, basin_hopping, feasible_subsystem])
 def test_a_general_model_is_declined(heuristic):
     with pytest.raises(DoesNotApplyError):
         next(heuristic.run(*search_of(plants()), heuristic.Params()))
