@@ -45,6 +45,7 @@ def _round_at_once(search: Search, lp: PausableLp, z: Floats, budget: Budget) ->
     """One LP, where a dive takes dozens."""
     problem, whole = search.problem, everywhere(search)
     if (rounded := round_all(search, whole, z[: problem.n], upwards)) is not None:
+        search.report.depth(int(fractional(search, z).sum()))
         region = whole.fixing(problem.integer, rounded)
         lp.set_bounds(region.lower, region.upper)
         if (completed := (yield from lp.solving(search.clock.remaining)).x) is not None:
