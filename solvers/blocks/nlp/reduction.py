@@ -30,9 +30,8 @@ class Reducer:
         if (box := self._propagated(region)) is None:
             return None
         linear = Rows.stack([self.linear, region.rows], len(box[0])) if len(region.rows) else self.linear
-        lower, upper = _with_singletons(linear, *box)
-        free = lower < upper
-        linear = linear[_may_bind(linear, lower, upper) & (abs(linear.matrix).sign() @ free > 1)]
+        lower, upper, needed = simplified(linear, *box)
+        free, linear = lower < upper, linear[needed]
         kept = np.flatnonzero(self._incidence @ free)
         low = np.concatenate([self.nonlinear.lower[kept], linear.lower])
         high = np.concatenate([self.nonlinear.upper[kept], linear.upper])
@@ -55,6 +54,16 @@ class Reducer:
             middle = np.where((low <= 0) & (high >= 0), 0.0, (low + high) / 2)
         value = np.where(low <= lower, lower, np.where(high >= upper, upper, middle))
         return np.where(fixed, value, lower), np.where(fixed, value, upper)
+
+
+def simplified(rows: Rows, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Mask]:
+    """A box that stands for the rows with one free variable, and which rows are still needed in it."""
+    free = np.zeros(len(lower), dtype=bool)
+    # A variable that such a row fixes can leave another row with one.
+    while not np.array_equal(free, lower < upper):
+        free = lower < upper
+        lower, upper = _with_singletons(rows, lower, upper)
+    return lower, upper, _may_bind(rows, lower, upper) & (abs(rows.matrix).sign() @ free > 1)
 
 
 def _narrow(lower: Floats, upper: Floats) -> Mask:
