@@ -61,7 +61,7 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             x = yield from _hop(search, found, region, centre.x, relaxed, budget)
             price = params.price * 10 ** rng.uniform(-0.7, 1)
             schedule = exploring(found, price=price, radius=params.radius)
-        x = yield from descend(search, region, x, schedule, budget)
+        x = yield from descend(search.shared(PenaltyLp), region, x, schedule, budget)
         yield from settle(search, found, region, x, budget)
         failures = 0 if search.objective < before else failures + 1
         yield
@@ -86,7 +86,11 @@ def _hop(
             return np.where(found.flows & is_idle & (rng.random(len(x)) < rng.uniform(0.03, 0.15)), (x + far) / 2, x)
         case "close" if len(busy):
             closed = region.fixing(np.isin(np.arange(len(x)), rng.choice(busy, 2)), lower)
-            return (yield from descend(search, closed, x, exploring(found, price=5, radius=0.3, steps=4), budget))
+            return (
+                yield from descend(
+                    search.shared(PenaltyLp), closed, x, exploring(found, price=5, radius=0.3, steps=4), budget
+                )
+            )
         case "relax" if relaxed is not None:
             return x + rng.uniform(0.2, 0.8) * (relaxed - x)
     return np.where(found.unit == rng.choice(found.unit[found.shares]), far, x)

@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.blocks.covers.sides import Sides
 from solvers.blocks.nlp.local_solve import LocalPoint, solve_nlp
+from solvers.blocks.nlp.penalty_lp import PenaltyLp
 from solvers.blocks.nlp.sequential_lp import Schedule, descend
 from solvers.blocks.subproblems.region import Region
 from solvers.model.arrays import Floats
@@ -35,7 +36,7 @@ def settle(
 ) -> Generator[None, None, LocalPoint | None]:
     """From a nearly feasible point to a solution: the shares are brought to rest, and then fixed."""
     resting = Schedule(limited=sides.shares, radius=0.05, decay=0.6, price=30, inflation=3, steps=12, tolerance=1e-5)
-    x = yield from descend(search, region, x, resting, budget)
+    x = yield from descend(search.shared(PenaltyLp), region, x, resting, budget)
     return (yield from alternate(search, sides, region, x, budget))
 
 

@@ -9,7 +9,6 @@ from solvers.blocks.nlp.penalty_lp import PenaltyLp
 from solvers.blocks.subproblems.region import Region
 from solvers.model.arrays import Floats, Mask
 from solvers.search.clock import Budget
-from solvers.search.state import Search
 
 _SHRINKAGE, _GROWTH = 0.7, 1.5
 _DEAREST = 1e5
@@ -34,10 +33,11 @@ class Schedule:
 
 
 def descend(
-    search: Search, region: Region, x: Floats, schedule: Schedule, budget: Budget
+    lp: PenaltyLp, region: Region, x: Floats, schedule: Schedule, budget: Budget
 ) -> Generator[None, None, Floats]:
     """Every step is taken. A variable's move limit shrinks when it turns back, and grows when it is reached."""
-    lp, radius = search.shared(PenaltyLp), schedule.radius
+    radius = schedule.radius
+    region = lp.focus(region)
     prices, radii = np.full(len(lp.space.lower), float(schedule.price)), np.full(len(x), float(radius))
     x, heading, before = x.clip(region.lower, region.upper), np.zeros(len(x)), np.inf
     for count in range(schedule.steps):
