@@ -56,7 +56,8 @@ def run_pipeline(
         search.adopt(early.x, announce=False)
     if start is not None:
         search.start = search.restrict(guess)
-    report.log(f"Presolve leaves {_sizes(search.problem)} of {_sizes(problem)}.")
+    if worker == 0:
+        report.log(f"Presolve leaves {_sizes(search.problem)} of {_sizes(problem)}.")
 
     def listen() -> None:
         for event in inbox() if inbox else ():
