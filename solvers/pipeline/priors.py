@@ -8,6 +8,7 @@ from solvers.blocks.local_search.elimination import Elimination
 from solvers.blocks.local_search.packing.layout import layout
 from solvers.blocks.local_search.polynomial.program import is_program
 from solvers.blocks.local_search.polynomial.suitability import is_assignment, is_combinatorial
+from solvers.blocks.local_search.subsystem.soft_rows import soft_rows
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
@@ -80,6 +81,7 @@ INGREDIENTS = (
     "robust-tabu",
     "polynomial-annealing",
     "basin-hopping",
+    "feasible-subsystem",
     "annealing",
     "disjunctive-walk",
     *_GENERAL,
@@ -110,6 +112,8 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     else:
         table = _TIGHT if structure.is_tight else _BILINEAR if structure.is_bilinear else _GENERAL
         table = _with_annealing(search, table)
+    if soft_rows(search):
+        table = {"feasible-subsystem": Prior(10.0, 20.0)} | table
     if layout(search):
         table = {"basin-hopping": Prior(6.0, 15.0 if structure.integers else 5.0)} | table
     if structure.integers and problem.graph.size + problem.m <= _SMALL:

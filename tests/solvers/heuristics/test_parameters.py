@@ -20,7 +20,7 @@ from tests.solvers.awkward_models import (
     six_hump_camel,
     waves,
 )
-from tests.solvers.combinatorial_models import assignment, spin_glass
+from tests.solvers.combinatorial_models import assignment, random_labels, spin_glass
 from tests.solvers.large_models import chain, plant_schedule
 from tests.solvers.networks import haverly
 from tests.solvers.packing_models import spread
@@ -152,6 +152,7 @@ CASES = {
     "polynomial-annealing": {"melt": Case(1, large_glass), "growth": Case(2, large_glass)},
     "robust-tabu": {"tenure": Case(0, large_assignment), "patience": Case(1, large_assignment)},
     "basin-hopping": {"patience": Case(1, wide_spread), "squeeze": Case(0.5, wide_spread)},
+    "feasible-subsystem": {"hottest": Case(100, random_labels)},
     "disjunctive-walk": {
         "nodes": Case(2, job_shop),
         "uphill": Case(1, large_shop, given=(("disjunctive-walk.nodes", 10),)),
