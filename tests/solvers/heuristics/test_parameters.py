@@ -22,7 +22,7 @@ from tests.solvers.awkward_models import (
 )
 from tests.solvers.combinatorial_models import assignment, random_labels, spin_glass
 from tests.solvers.large_models import chain, plant_schedule
-from tests.solvers.networks import haverly
+from tests.solvers.networks import haverly, pipeline
 from tests.solvers.packing_models import spread
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
@@ -158,6 +158,7 @@ CASES = {
         "uphill": Case(1, large_shop, given=(("disjunctive-walk.nodes", 10),)),
     },
     "sequential-lp": {"price": Case(0.001, haverly), "radius": Case(0.01, haverly)},
+    "catalogue-dive": {"pace": Case(1, pipeline)},
     "multistart": {"hops": Case(0, hills)},
     "flips": {"swaps": Case(1, plants)},
     "outer-lns": NEIGHBOURHOODS,
