@@ -12,7 +12,7 @@ from solvers.blocks.local_search.subsystem.soft_rows import soft_rows
 from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
-from solvers.heuristics import catalogue_dive, sequential_lp
+from solvers.heuristics import catalogue_dive, sequential_lp, sequential_milp
 from solvers.search.state import Search
 
 
@@ -78,6 +78,7 @@ INGREDIENTS = (
     "relax-and-fix",
     "local-solve",
     "sequential-lp",
+    "sequential-milp",
     "catalogue-dive",
     "robust-tabu",
     "polynomial-annealing",
@@ -115,6 +116,8 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
         table = _with_annealing(search, table)
     if soft_rows(search):
         table = {"feasible-subsystem": Prior(10.0, 20.0)} | table
+    if sequential_milp.suits(search):
+        table = {"sequential-milp": Prior(8.0, 1.0)} | table
     if catalogue_dive.applies(search):
         table = {"catalogue-dive": Prior(6.0, 4.0)} | table
     if layout(search):

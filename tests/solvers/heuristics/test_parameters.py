@@ -22,7 +22,7 @@ from tests.solvers.awkward_models import (
 )
 from tests.solvers.combinatorial_models import assignment, random_labels, spin_glass
 from tests.solvers.large_models import chain, plant_schedule
-from tests.solvers.networks import haverly, pipeline
+from tests.solvers.networks import haverly, pipeline, switched_haverly
 from tests.solvers.packing_models import spread
 from tests.solvers.paper_models import ALL_OPEN, job_shop, plants, ring, trim_loss
 from tests.solvers.tracing import trace
@@ -159,6 +159,10 @@ CASES = {
     },
     "sequential-lp": {"price": Case(0.001, haverly), "radius": Case(0.01, haverly)},
     "catalogue-dive": {"pace": Case(1, pipeline)},
+    "sequential-milp": {
+        "price": Case(0.001, switched_haverly),
+        "effort": Case(0.1, switched_haverly, changes="time_limits"),
+    },
     "multistart": {"hops": Case(0, hills)},
     "flips": {"swaps": Case(1, plants)},
     "outer-lns": NEIGHBOURHOODS,
