@@ -6,12 +6,13 @@ from typing import NamedTuple
 from solvers.blocks.milp.root_lp import RootLp
 from solvers.blocks.subproblems.structure import Structure
 from solvers.heuristics import local_solve, sequential_lp
-from solvers.pipeline.priors import is_mostly_linear
+from solvers.pipeline.priors import is_for_local_search, is_mostly_linear
 from solvers.pipeline.turns import Stepper
 from solvers.search.state import Search
 
 _QUICK = 0.08
 """The share of a step for each method that needs no relaxation."""
+_QUICK_SECONDS = 0.3
 _LONGEST = 0.6
 """The share of the time after which the root LP has to take turns with the others."""
 
@@ -23,8 +24,8 @@ class Lead(NamedTuple):
 
 def opening(search: Search, worker: int) -> Iterator[Lead]:
     structure = search.shared(Structure)
-    quick = _QUICK * structure.step_seconds
-    if structure.is_large:
+    quick = min(_QUICK * structure.step_seconds, _QUICK_SECONDS)
+    if structure.is_large and not is_for_local_search(search):
         yield Lead("fix-and-propagate", lambda stepper: stepper.seconds < quick)
         yield Lead("feasibility-jump", lambda stepper: stepper.seconds < quick)
     if is_network := sequential_lp.is_network(search):

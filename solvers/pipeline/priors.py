@@ -101,6 +101,7 @@ ON_THE_WHOLE_LP = {
 _ON_THE_CONVEXIFICATION = {*ON_THE_WHOLE_LP, "outer-lns", "lp-dive", "rens"}
 _AT_RANDOM = {"sequential-lp", "robust-tabu", "polynomial-annealing", "basin-hopping"}
 _FEW_OPERATORS, _MANY_OPERATORS = 500, 3000
+_HUGE = 30_000
 _SMALL = 100
 """With this many nodes and rows, the tree is likely to finish before the others have had a turn each."""
 
@@ -111,6 +112,9 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
         table = _NETWORK if sequential_lp.is_network(search) else _CONTINUOUS
     elif is_mostly_linear(search):
         table = _MOSTLY_LINEAR
+    elif is_for_local_search(search):
+        fallback = {name: Prior(0.2 * prior.seeking, 0.02 * prior.improving) for name, prior in _GENERAL.items()}
+        table = _with_annealing(search, fallback)
     else:
         table = _TIGHT if structure.is_tight else _BILINEAR if structure.is_bilinear else _GENERAL
         table = _with_annealing(search, table)
@@ -131,6 +135,12 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
     table |= _WITHOUT_RELAXATION
     return table if (workers, worker) == (1, 0) or is_mostly_linear(search) else _specialised(table, worker)
+
+
+def is_for_local_search(search: Search) -> bool:
+    """And so large that one turn on a relaxation, or even finding out whether it is tight, would cost seconds."""
+    is_huge = search.shared(Structure).size > _HUGE
+    return is_huge and is_program(search) and (is_assignment(search) or is_combinatorial(search))
 
 
 def is_mostly_linear(search: Search) -> bool:
