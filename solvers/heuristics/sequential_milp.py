@@ -149,7 +149,7 @@ class _Walk:
     def _distances(self, x: Floats) -> Floats:
         search, space, violations = self._search, self.lp.space, self.lp.measure(x)[1]
         seeds = search.rng.integers(len(x), size=1)
-        if violations.max() > _VIOLATED:
+        if violations.max(initial=0.0) > _VIOLATED:
             rows = search.rng.choice(len(violations), search.rng.integers(1, 4), p=violations / violations.sum())
             members = space.kept[space.jacobian(x)[1 + rows].indices]
             seeds = members if len(members) else seeds
@@ -171,7 +171,7 @@ class _Walk:
         """The best point found with these integers. It is offered if it is feasible, or can be made so."""
         search, lp, x = self._search, self.lp, np.where(self._integer, np.round(x), x)
         x = yield from restore(lp, self._whole.fixing(self._integer, x), x, self.prices, self._budget)
-        is_promising = lp.measure(x)[1].max() < _NEARLY_FEASIBLE and lp.objective(x) < search.cutoff
+        is_promising = lp.measure(x)[1].max(initial=0.0) < _NEARLY_FEASIBLE and lp.objective(x) < search.cutoff
         if is_promising and search.submit(x) is not Offer.FEASIBLE:
             yield
             complete(search, x, self._budget.part(search.shared(Structure).step_seconds))
