@@ -35,6 +35,12 @@ class Affine:
                 terms.pop(node, None)
         return self
 
+    def add_term(self, node: int, coefficient: float) -> None:
+        if total := self.terms.get(node, 0.0) + coefficient:
+            self.terms[node] = total
+        else:
+            self.terms.pop(node, None)
+
     def __mul__(self, factor: float) -> "Affine":
         terms = {node: factor * coefficient for node, coefficient in self.terms.items()} if factor else {}
         return Affine(factor * self.constant, terms)
@@ -118,8 +124,13 @@ class ProblemBuilder:
         if not b.terms:
             return a * b.constant
         (i, scale_a), (j, scale_b) = self._factor(a), self._factor(b)
-        node = _Node(Op.POWER, (i,), (), 2.0) if i == j else _Node(Op.PRODUCT, (i, j) if i < j else (j, i))
-        return Affine(0.0, {self._intern(node): scale_a * scale_b})
+        return Affine(0.0, {self.product(i, j): scale_a * scale_b})
+
+    def product(self, i: int, j: int) -> int:
+        """The node that is the product of these two."""
+        if i == j:
+            return self._intern(_Node(Op.POWER, (i,), (), 2.0))
+        return self._intern(_Node(Op.PRODUCT, (i, j) if i < j else (j, i)))
 
     def divide(self, a: Affine, b: Affine) -> Affine:
         if not b.terms:

@@ -60,14 +60,19 @@ class Graph:
         """Every node but the variables, in an order in which they can be computed."""
         if self.size == self.n:
             return ()
-        depth, first, child = [0] * self.size, self.first.tolist(), self.child.tolist()
-        for node in range(self.n, self.size):
-            depth[node] = 1 + max([depth[c] for c in child[first[node] : first[node + 1]]], default=0)
-        key = (np.array(depth) * len(Op) + self.op)[self.n :]
+        key = (self._depths() * len(Op) + self.op)[self.n :]
         order = np.argsort(key, kind="stable")
         edges = sparse.csr_array((self.weight, self.child, self.first), shape=(self.size, self.size))
         groups = np.split(order + self.n, np.flatnonzero(np.diff(key[order])) + 1)
         return tuple(self._layer(nodes, edges) for nodes in groups)
+
+    def _depths(self) -> Indices:
+        """Most nodes of a large graph have only variables for children, and are spared the loop."""
+        parents = np.repeat(np.arange(self.size), np.diff(self.first))
+        depth, inner = [0] * self.n + [1] * (self.size - self.n), self.child >= self.n
+        for parent, child in zip(parents[inner].tolist(), self.child[inner].tolist(), strict=True):
+            depth[parent] = max(depth[parent], depth[child] + 1)
+        return np.array(depth)
 
     def _layer(self, nodes: Indices, edges: Sparse) -> Layer:
         op = Op(self.op[nodes[0]])

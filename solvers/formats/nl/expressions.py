@@ -18,8 +18,13 @@ def not_a_number(value: float) -> ValueError:
     return ValueError(f"a coefficient is {what}; look for a missing or blank value in the data")
 
 
-def read_expression(tokens: Tokens, builder: ProblemBuilder, values: Mapping[int, Affine], total: Affine) -> None:
-    """Add the next expression to `total`. Sums hand their target down, so that any nesting takes linear time."""
+def read_expression(
+    tokens: Tokens, builder: ProblemBuilder, values: Mapping[int, Affine], total: Affine, variables: int
+) -> None:
+    """Add the next expression to `total`. Sums hand their target down, so that any nesting takes linear time.
+
+    The first `variables` of the values are the builder's first nodes, and the others are defined variables.
+    """
     steps: list[_Step] = [(total, 1.0, None, ())]
     next_node = tokens.node
     while steps:
@@ -33,6 +38,9 @@ def read_expression(tokens: Tokens, builder: ProblemBuilder, values: Mapping[int
                 raise ValueError(f"there is no variable {value}")
             target.add(values[value], weight)
         elif letter == "o":
+            if value == opcodes.MULTIPLY and (monomial := _monomial(tokens, builder, variables)):
+                target.add_term(monomial[0], weight * monomial[1])
+                continue
             _plan(value, target, weight, tokens, steps)
         elif letter == "n":
             if not isfinite(value):
@@ -40,6 +48,28 @@ def read_expression(tokens: Tokens, builder: ProblemBuilder, values: Mapping[int
             target.constant += weight * value
         else:
             raise ValueError(_unexpected(letter))
+
+
+def _monomial(tokens: Tokens, builder: ProblemBuilder, variables: int) -> tuple[int, float] | None:
+    """The rest of a product such as 3 x or 3 x y, as a node and its coefficient. Otherwise nothing is read.
+
+    These are most of a large quadratic model, so they get a way of their own.
+    """
+    mark, missing, coefficient, factors = tokens.remaining(), 2, None, list[int]()
+    for _ in range(4):
+        letter, value = tokens.node()
+        if letter == "v" and 0 <= value < variables and len(factors) < 2:
+            factors.append(value)
+        elif letter == "n" and coefficient is None and value and isfinite(value):
+            coefficient = value
+        elif letter == "o" and value == opcodes.MULTIPLY:
+            missing += 2
+        else:
+            break
+        if not (missing := missing - 1):
+            return builder.product(*factors) if len(factors) == 2 else factors[0], coefficient or 1.0
+    tokens.rewind(mark)
+    return None
 
 
 def _plan(opcode: int, target: Affine, weight: float, tokens: Tokens, steps: list[_Step]) -> None:

@@ -11,7 +11,7 @@ from solvers.model.operators import Op
 Combine = Callable[..., Affine]
 """Takes the builder, then the operands."""
 
-ADD, SUBTRACT, NEGATE, SUM, PIECEWISE_LINEAR = 0, 1, 16, 54, 64
+ADD, SUBTRACT, MULTIPLY, NEGATE, SUM, PIECEWISE_LINEAR = 0, 1, 2, 16, 54, 64
 COUNTED = -1
 """The arity of an operator whose number of operands follows it in the file."""
 
@@ -147,7 +147,7 @@ _BINARY = {
 OPERATORS: dict[int, tuple[int, Combine]] = {
     **{code: (1, _direct(op)) for code, op in _UNARY.items()},
     **{code: (2, _direct(op)) for code, op in _BINARY.items()},
-    2: (2, ProblemBuilder.multiply),
+    MULTIPLY: (2, ProblemBuilder.multiply),
     3: (2, ProblemBuilder.divide),
     4: (2, lambda builder, a, b: a - builder.multiply(b, _quotient(builder, a, b))),
     5: (2, ProblemBuilder.power),

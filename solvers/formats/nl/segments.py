@@ -86,7 +86,7 @@ class Segments:
         return self.objectives[index]
 
     def _expression(self, total: Affine) -> None:
-        read_expression(self._tokens, self._builder, self._values, total)
+        read_expression(self._tokens, self._builder, self._values, total, self._header.variables)
 
     def _pairs(self, count: int, kind: str = "d") -> list[tuple[int, float]]:
         if count < 0:
@@ -108,7 +108,9 @@ class Segments:
                 raise ValueError(f"there is no variable {j}")
             if not isfinite(coefficient):
                 raise not_a_number(coefficient)
-            if coefficient:
+            if j < self._header.variables:
+                total.add_term(j, coefficient)
+            elif coefficient:
                 total.add(self._values[j], coefficient)
 
     def _constraint(self) -> None:

@@ -39,6 +39,9 @@ class Tokens(Protocol):
     def remaining(self) -> int:
         """No more items than this can follow."""
 
+    def rewind(self, remaining: int) -> None:
+        """Go back to where that many remained."""
+
     def error(self, cause: str) -> InputError:
         """An error at the item that was read last."""
 
@@ -50,7 +53,8 @@ def tokens_of(data: bytes, header: Header, file: str) -> Tokens:
 class TextTokens:
     def __init__(self, data: bytes, header: Header, file: str) -> None:
         self._data, self._start, self._file = data, header.size, file
-        self._lines = iter([line for line in self._body() if line])
+        self._all_lines = list(filter(None, self._body()))
+        self._lines = iter(self._all_lines)
         self._rest = b""
         self._nodes: dict[bytes, tuple[str, Any]] = {}
         self._limits: dict[bytes, tuple[str, list[Any]]] = {}
@@ -127,6 +131,9 @@ class TextTokens:
 
     def remaining(self) -> int:
         return length_hint(self._lines)
+
+    def rewind(self, remaining: int) -> None:
+        self._lines.__setstate__(len(self._all_lines) - remaining)  # type: ignore[attr-defined]
 
     def error(self, cause: str) -> InputError:
         header_lines = len(self._data[: self._start].splitlines())
@@ -213,6 +220,9 @@ class BinaryTokens:
 
     def remaining(self) -> int:
         return len(self._data) - self._position
+
+    def rewind(self, remaining: int) -> None:
+        self._position = len(self._data) - remaining
 
     def error(self, cause: str) -> InputError:
         return InputError(f"near byte {self._position}: {cause}", file=self._file)
