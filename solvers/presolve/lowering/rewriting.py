@@ -29,7 +29,19 @@ def is_kink(analysis: NodeAnalysis, index: int) -> bool:
         parent.constant > 1 if parent.op is Op.POWER else parent.op is Op.PRODUCT and push is Push.BOTH
         for parent in parents
     )
-    return low < 0 < high and not smoothed
+    return low < 0 < high and not smoothed and not _is_in_signed_power(analysis, index)
+
+
+def _is_in_signed_power(analysis: NodeAnalysis, index: int) -> bool:
+    """Whether this abs occurs only as in x * |x| ** c, the head loss of a pipe, which is smooth for c > 0."""
+    nodes, [x], powers = analysis.nodes, analysis.nodes[index].children, analysis.parents[index]
+    return bool(powers) and all(
+        nodes[power].op is Op.POWER
+        and nodes[power].constant > 0
+        and analysis.parents[power]
+        and all(nodes[user].op is Op.PRODUCT and x in nodes[user].children for user in analysis.parents[power])
+        for power in powers
+    )
 
 
 class Rewriting:

@@ -198,3 +198,11 @@ def test_an_optimum_at_the_kinks_of_an_equation_is_reached():
     misfit = builder.apply(Op.ABS, x - 1.3) + 2 * builder.apply(Op.ABS, builder.multiply(x, y) - 2.6)
     builder.add_row(total - misfit, 0, 0)
     assert best_found(builder.build(total), 0) == pytest.approx([1.3, 2, 0], abs=1e-3)
+
+
+def test_a_signed_power_written_with_abs_is_left_smooth():
+    builder = ProblemBuilder()
+    flow, loss = builder.add_variable(-1, 1), builder.add_variable(-1, 1)
+    builder.add_row(builder.multiply(flow, builder.power(builder.apply(Op.ABS, flow), 0.852)) - loss, 0, 0)
+    problem = builder.build(loss)
+    assert lower(problem).problem is problem
