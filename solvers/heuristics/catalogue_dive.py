@@ -13,6 +13,7 @@ import numpy as np
 from solvers.blocks.nlp.diving import dive, nearest
 from solvers.blocks.nlp.local_solve import LocalPoint, solve_nlp
 from solvers.blocks.nlp.polish import polish
+from solvers.blocks.nlp.root_nlp import is_still_solving, relaxed_optimum
 from solvers.blocks.nlp.starts import random_point, starting_point
 from solvers.blocks.subproblems.catalogues import Catalogue, catalogues
 from solvers.blocks.subproblems.region import Region, everywhere, fractional
@@ -26,7 +27,7 @@ from solvers.search.state import Search
 _ON_ENTRY = 1e-3
 """A size this near to an entry, as a share of the gap to the next, is that entry."""
 _SETBACKS = 30
-_CAPS = (1.0, 0.5, 0.75)
+_CAPS = (0.5, 0.75, 1.0)
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,12 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         raise DoesNotApplyError("the integers do not choose sizes from lists")
     lists, rng = search.shared(catalogues), search.rng
     last = np.array([len(each.values) - 1 for each in lists])
+    root = relaxed_optimum(search, budget.part(search.shared(Structure).step_seconds))
+    while is_still_solving(search):
+        yield
+        root = relaxed_optimum(search, budget.part(search.shared(Structure).step_seconds))
+    if root.feasible:
+        yield from _dive(search, np.zeros_like(last), last, root, budget, params.pace)
     for attempt in count():
         # The largest sizes are seldom wanted, and their terms, being by far the largest, can defeat the NLP solver.
         low, high = np.zeros_like(last), np.ceil(last * _CAPS[attempt % len(_CAPS)]).astype(np.int64)
