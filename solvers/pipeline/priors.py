@@ -101,6 +101,7 @@ ON_THE_WHOLE_LP = {
 _ON_THE_CONVEXIFICATION = {*ON_THE_WHOLE_LP, "outer-lns", "lp-dive", "rens"}
 _AT_RANDOM = {"sequential-lp", "robust-tabu", "polynomial-annealing", "basin-hopping"}
 _FEW_OPERATORS, _MANY_OPERATORS = 500, 3000
+_MANY_SWITCHES = 100
 _HUGE = 30_000
 _SMALL = 100
 """With this many nodes and rows, the tree is likely to finish before the others have had a turn each."""
@@ -121,7 +122,9 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     if soft_rows(search):
         table = {"feasible-subsystem": Prior(10.0, 20.0)} | table
     if sequential_milp.suits(search):
-        table = {"sequential-milp": Prior(8.0, 1.0)} | table
+        first = {"sequential-milp": Prior(8.0, 1.0)}
+        is_hard = structure.is_large or structure.integers >= _MANY_SWITCHES
+        table = first | table if is_hard else table | {"sequential-milp": Prior(0.7, 0.7)}
     if catalogue_dive.applies(search):
         table = {"catalogue-dive": Prior(6.0, 4.0)} | table
     if layout(search):
