@@ -1,17 +1,14 @@
 """Rounds the LP of the convexification a few variables at a time, with cuts and propagation."""
 
-import math
+from collections.abc import Generator
 from dataclasses import dataclass
 from itertools import chain, cycle
 
-import numpy as np
-
 from solvers.blocks.milp.completion import complete_and_cut, offer_rounded
 from solvers.blocks.milp.root_lp import RootLp, tighten_root
-from solvers.blocks.nlp.diving import Rule, _attempts, nearest, randomly, round_all, upwards
-from solvers.blocks.nlp.polish import polish
+from solvers.blocks.nlp.diving import Rule, descend, nearest, randomly, round_all, upwards
 from solvers.blocks.subproblems.convexification import Convexification
-from solvers.blocks.subproblems.region import everywhere, fractional
+from solvers.blocks.subproblems.region import Region, everywhere, fractional
 from solvers.blocks.subproblems.structure import Structure
 from solvers.engines.pausable_lp import PausableLp
 from solvers.model.arrays import Floats
@@ -19,8 +16,6 @@ from solvers.search.clock import Budget
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.parameters import parameter
 from solvers.search.state import Search
-
-_SETBACKS = 12
 
 
 @dataclass(frozen=True)
@@ -52,26 +47,20 @@ def _round_at_once(search: Search, lp: PausableLp, z: Floats, budget: Budget) ->
             complete_and_cut(search, completed, budget)
 
 
-def _dive(search: Search, lp: PausableLp, z: Floats, budget: Budget, rule: Rule, pace: float) -> Steps:
-    outer, n = search.shared(Convexification), search.problem.n
-    region, depth, setbacks = everywhere(search), 0, 0
-    while setbacks < _SETBACKS and len(open_variables := np.flatnonzero(fractional(search, z))):
-        target, urgency = rule(search, z[:n])
-        batch = open_variables[np.argsort(urgency[open_variables])][: math.ceil(pace * len(open_variables))]
-        lp.renew_cuts(outer.cuts(z))
-        for child, count in _attempts(search, region, batch, target, z[:n]):
-            search.report.depth(depth + count)
-            lp.set_bounds(child.lower, child.upper)
-            result = yield from lp.solving(search.clock.remaining)
-            yield
-            if result.x is not None and result.objective < search.cutoff:
-                region, z, depth = child, result.x, depth + count
-                offer_rounded(search, z)
-                break
-            setbacks += 1
-        else:
-            break
-    if not fractional(search, z).any():
+def _dive(search: Search, lp: PausableLp, root: Floats, budget: Budget, rule: Rule, pace: float) -> Steps:
+    outer, last_cut = search.shared(Convexification), None
+
+    def relax(region: Region, parent: Floats) -> Generator[None, None, Floats | None]:
+        nonlocal last_cut
+        if parent is not last_cut:
+            lp.renew_cuts(outer.cuts(last_cut := parent))
+        lp.set_bounds(region.lower, region.upper)
+        result = yield from lp.solving(search.clock.remaining)
+        yield
+        if result.x is None or result.objective >= search.cutoff:
+            return None
+        offer_rounded(search, result.x)
+        return result.x
+
+    if (z := (yield from descend(search, root, relax, budget, rule, pace))) is not None:
         complete_and_cut(search, z, budget)
-    elif not search.incumbent and (rounded := round_all(search, region, z[:n], rule)) is not None:
-        polish(search, rounded, budget)

@@ -1,4 +1,4 @@
-"""Dives: round some integers, propagate, solve the NLP again, and back off when that fails."""
+"""Dives: round some integers, propagate, solve the relaxation again, and back off when that fails."""
 
 import math
 from collections.abc import Callable, Generator
@@ -17,6 +17,9 @@ from solvers.search.state import Search
 
 Rule: TypeAlias = Callable[[Search, Floats], tuple[Floats, Floats]]
 """For each variable, the integer to round it to and an urgency: the least is rounded first."""
+
+Relax: TypeAlias = Callable[[Region, Floats], Generator[None, None, Floats | None]]
+"""Solves the relaxation of a region, from its parent's optimum. None if it holds nothing worth going on for."""
 
 _SETBACKS = 8
 
@@ -54,28 +57,43 @@ def round_all(search: Search, region: Region, x: Floats, rule: Rule) -> Floats |
 
 
 def dive(search: Search, point: LocalPoint, budget: Budget, rule: Rule, pace: float) -> Generator[None, None, None]:
-    """From the relaxation's point, round the share `pace` of the fractional variables between two NLP solves."""
-    structure = search.shared(Structure)
-    region, depth, setbacks = everywhere(search), 0, 0
+    """A dive on the NLP, from its optimum at the root."""
+
+    def relax(region: Region, x: Floats) -> Generator[None, None, Floats | None]:
+        part = budget.part(search.shared(Structure).step_seconds)
+        reached = solve_nlp(search, region, x, part, warm=True, iterations=200)
+        yield
+        return reached.x if reached.feasible and reached.objective < search.cutoff else None
+
+    if (x := (yield from descend(search, point.x, relax, budget, rule, pace))) is not None:
+        polish(search, x, budget)
+
+
+def descend(
+    search: Search, z: Floats, relax: Relax, budget: Budget, rule: Rule, pace: float
+) -> Generator[None, None, Floats | None]:
+    """Round the share `pace` of the fractional variables between two solves, and return the integral point reached.
+
+    A dive that is stuck while the search has no solution rounds all that is left, and completes that.
+    """
+    region, depth, setbacks, n = everywhere(search), 0, 0, search.problem.n
     while not budget.exhausted and setbacks < _SETBACKS:
-        open_variables = np.flatnonzero(fractional(search, point.x))
+        open_variables = np.flatnonzero(fractional(search, z))
         if not len(open_variables):
-            polish(search, point.x, budget)
-            return
-        target, urgency = rule(search, point.x)
+            return z
+        target, urgency = rule(search, z[:n])
         batch = open_variables[np.argsort(urgency[open_variables])][: math.ceil(pace * len(open_variables))]
-        for child, count in _attempts(search, region, batch, target, point.x):
+        for child, count in _attempts(search, region, batch, target, z):
             search.report.depth(depth + count)
-            reached = solve_nlp(search, child, point.x, budget.part(structure.step_seconds), warm=True, iterations=200)
-            yield
-            if reached.feasible and reached.objective < search.cutoff:
-                region, point, depth = child, reached, depth + count
+            if (reached := (yield from relax(child, z))) is not None:
+                region, z, depth = child, reached, depth + count
                 break
             setbacks += 1
         else:
             break
-    if not search.incumbent and (rounded := round_all(search, region, point.x, rule)) is not None:
+    if not search.incumbent and (rounded := round_all(search, region, z[:n], rule)) is not None:
         polish(search, rounded, budget)
+    return None
 
 
 def _attempts(
