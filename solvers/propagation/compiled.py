@@ -11,13 +11,14 @@ from numba import njit
 F = TypeVar("F", bound=Callable[..., Any])
 
 _LIBRARY = Path(__file__).parents[1]
-_CONSTANTS = ("model/operators.py", "model/tolerances.py", "blocks/local_search/random_numbers.py")
+_CONSTANTS = ("model/operators.py", "model/tolerances.py")
 
 
 @cache
 def _stamp(folder: Path) -> int:
     """Of all that a kernel in this folder may be compiled from."""
-    paths = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py"), *_LIBRARY.glob("relaxation/*.py")})
+    folders = {folder, folder.parent, Path(__file__).parent, _LIBRARY / "relaxation"}
+    paths = sorted(path for each in folders for path in each.glob("*.py"))
     sources = [source for path in paths if b"\n@kernel\n" in (source := path.read_bytes())]
     return zlib.crc32(b"".join([*sources, *((_LIBRARY / name).read_bytes() for name in _CONSTANTS)]))
 
