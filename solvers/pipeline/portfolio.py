@@ -20,7 +20,10 @@ _HOPE = 8.0
 """Extra weight for a main start heuristic that has hardly run, lest small gains on a poor solution crowd it out."""
 _SLOW = 0.3
 """The factor for the methods on the whole convexification, once its LP has proved slow."""
+_SPECIALIST, _STALE = 10.0, 2.0
+"""A weight of the first or more falls towards the second while its method gains nothing."""
 _MAIN = 0.3
+"""The least weight in seeking of a main start heuristic."""
 _LEADING_TURN = 1.0
 
 
@@ -33,6 +36,8 @@ class _Arm:
     gain: float = 0.0
     seconds: float = 0.0
     """Both fade with time."""
+    last_gain: float = 0.0
+    """On its own stopwatch."""
     is_still_seeking: bool = True
     """Until a main start heuristic has found a solution. One that was given or guessed is often too poor to improve."""
 
@@ -42,6 +47,9 @@ class _Arm:
 
     def weight(self, search: Search) -> float:
         weight = self.prior.improving if search.incumbent else self.prior.seeking
+        if search.incumbent and weight >= _SPECIALIST:
+            stale = self.stepper.seconds - self.last_gain
+            weight = max(_STALE, weight / (1 + stale / (1 + 3 * self.last_gain)))
         if self.is_still_seeking:
             weight = max(weight, self.prior.seeking)
         if search.incumbent and self.prior.seeking >= 1:
@@ -99,6 +107,7 @@ def _play(search: Search, arm: _Arm, arms: list[_Arm]) -> float:
         each.gain, each.seconds = fade * each.gain, fade * each.seconds
     arm.gain += _worth(before, search.objective)
     arm.seconds += seconds
+    arm.last_gain = arm.stepper.seconds if search.objective < before else arm.last_gain
     # With the small constant, old gains fade into the priors when nothing is being gained.
     best = max(each.rate for each in arms) + 0.05 / (1.0 + clock.elapsed)
     return seconds / weight / (1 + _BOOST * arm.rate / best)

@@ -31,14 +31,14 @@ _CONTINUOUS = {
     "multistart": Prior(2.0, 2.0),
     "branch-and-bound": Prior(2.0, 3.0),
 }
-_NETWORK = {"sequential-lp": Prior(8.0, 8.0), "multistart": Prior(1.0, 0.5), "branch-and-bound": Prior(0.5, 0.5)}
+_NETWORK = {"sequential-lp": Prior(8.0, 8.0), "multistart": Prior(1.0, 2.0), "branch-and-bound": Prior(0.5, 0.5)}
 _TIGHT = {
     "disjunctive-walk": Prior(4.0, 8.0),
     "nlp-dive": Prior(1.0, 0.4),
     "outer-approximation": Prior(4.0, 1.0),
     "outer-lns": Prior(0.0, 4.0),
     "flips": Prior(0.0, 0.4),
-    "vns-branching": Prior(0.0, 0.5),
+    "vns-branching": Prior(0.0, 0.3),
     "branch-and-bound": Prior(0.4, 0.4),
     "feasibility-pump": _LAST_RESORT,
 }
@@ -48,8 +48,8 @@ _GENERAL = {
     "linearisation": Prior(1.0, 0.7),
     "tangent-lns": Prior(0.0, 1.2),
     "outer-lns": Prior(0.0, 1.0),
-    "flips": Prior(0.0, 0.8),
-    "vns-branching": Prior(0.0, 0.5),
+    "flips": Prior(0.0, 1.5),
+    "vns-branching": Prior(0.0, 0.3),
     "multistart": Prior(0.1, 0.4),
     "branch-and-bound": Prior(0.15, 0.6),
     "feasibility-rounding": _LAST_RESORT,

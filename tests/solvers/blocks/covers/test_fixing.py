@@ -23,13 +23,13 @@ def fix(search, budget, reference, variables, radius=0.0):
 
 
 def clash():
-    """With a and c both 1, d + e would have to be both 2 and 0. Nothing depends on b."""
+    """With a and c both 1, d + e would have to be both 2 and 0. No row holds b."""
     builder = ProblemBuilder()
-    a, _, c, d, e = x = [builder.add_variable(0, 1, integer=True) for _ in range(5)]
+    a, b, c, d, e = x = [builder.add_variable(0, 1, integer=True) for _ in range(5)]
     builder.add_row(a + c - d, upper=1)
     builder.add_row(a + c - e, upper=1)
     builder.add_row(d + e, upper=1)
-    return builder.build(sum(builder.power(each - 0.7, 4) for each in x))
+    return builder.build(sum(builder.power(each - 0.7, 4) for each in x) + builder.multiply(b, d))
 
 
 def test_a_reference_value_is_moved_into_the_propagated_domain():
