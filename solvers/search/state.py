@@ -176,12 +176,13 @@ class Search:
             self._remember_miss(values, verdict)
             return Offer.REJECTED
         objective = verdict.objective * self.objective_scale
-        improves = is_better(objective, self.objective)
+        improves, pruned_from = is_better(objective, self.objective), self.objective - self.absolute_gap
         is_new = self.pool.add(Solution(x, objective, self.report.heuristic))
         self.tally.solutions += is_new and announce
         if not improves:
             return Offer.FEASIBLE
-        self._best_values, self.absolute_gap = values, self._absolute_gap(x, objective)
+        # The gap cannot shrink by more than the objective has, since what lay within the old one is pruned for good.
+        self._best_values, self.absolute_gap = values, max(self._absolute_gap(x, objective), objective - pruned_from)
         if self._contradicts(objective):
             self.withdraw_proofs(f"a solution has the objective {self.in_user_terms(objective):.10g}")
         if announce:

@@ -2,12 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from solvers.model.builder import Affine, ProblemBuilder
 from solvers.model.operators import Op
 from solvers.search.events import Withdrawal
-from tests.solvers.solving import run
+from tests.solvers.solving import run, search_of
 
 
 def binary(b):
@@ -156,6 +157,16 @@ def test_no_claim_is_false_and_none_has_to_be_withdrawn(model, pipeline):
     assert result.end.status not in ("infeasible", "unbounded")
     assert result.end.bound is None or result.end.bound <= optimum + 1e-7 * abs(optimum)
     assert not result.of(Withdrawal)
+
+
+def test_the_cutoff_never_rises_when_the_absolute_gap_shrinks():
+    builder = ProblemBuilder()
+    x, y = builder.add_variable(0, 9), builder.add_variable(0, 9)
+    search, _ = search_of(builder.build(builder.power(x, 3) - builder.power(y, 3)))
+    search.submit(np.array([1 + 1e-7, 1]))
+    before = search.cutoff
+    assert search.submit(np.zeros(2)).improved
+    assert search.cutoff == pytest.approx(before, abs=1e-15)
 
 
 def test_a_point_that_overflows_is_not_called_infeasible():
