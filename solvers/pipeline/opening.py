@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from solvers.blocks.milp.root_lp import RootLp
 from solvers.blocks.subproblems.structure import Structure
-from solvers.heuristics import local_solve, sequential_lp
+from solvers.heuristics import catalogue_dive, local_solve, sequential_lp, sequential_milp
 from solvers.pipeline.priors import is_for_local_search, is_mostly_linear
 from solvers.pipeline.turns import Stepper
 from solvers.search.state import Search
@@ -13,6 +13,8 @@ from solvers.search.state import Search
 _QUICK = 0.08
 """The share of a step for each method that needs no relaxation."""
 _QUICK_SECONDS = 0.3
+_PATIENCE = 15
+"""The steps for which a specialist may look for its first solution alone."""
 _LONGEST = 0.6
 """The share of the time after which the root LP has to take turns with the others."""
 
@@ -33,8 +35,17 @@ def opening(search: Search, worker: int) -> Iterator[Lead]:
     is_served = is_network and any(solution.heuristic == "sequential-lp" for solution in search.pool)
     if worker == 0 and not is_served and local_solve.goes_first(search):
         yield Lead("local-solve", lambda stepper: True)
-    if worker == 0 and is_mostly_linear(search):
+    if worker == 0 and structure.is_large and (specialist := _network_specialist(search)):
+        patience = min(_PATIENCE * structure.step_seconds, _LONGEST / 2 * search.clock.remaining)
+        yield Lead(specialist, lambda stepper: not stepper.solutions and stepper.seconds < patience)
+    elif worker == 0 and is_mostly_linear(search):
         yield Lead("lp-dive", lambda stepper: _is_on_first_dive(search, stepper))
+
+
+def _network_specialist(search: Search) -> str | None:
+    if catalogue_dive.applies(search):
+        return "catalogue-dive"
+    return "sequential-milp" if sequential_milp.suits(search) else None
 
 
 def _is_on_first_dive(search: Search, stepper: Stepper) -> bool:
@@ -42,5 +53,4 @@ def _is_on_first_dive(search: Search, stepper: Stepper) -> bool:
     root, clock = search.shared(RootLp), search.clock
     if root.seconds is None:
         return clock.elapsed < _LONGEST * clock.limit
-    has_found = any(solution.heuristic == stepper.name for solution in search.pool)
-    return not has_found and stepper.seconds < 2 * root.seconds + search.shared(Structure).step_seconds
+    return not stepper.solutions and stepper.seconds < 2 * root.seconds + search.shared(Structure).step_seconds

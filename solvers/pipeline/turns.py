@@ -41,7 +41,6 @@ class Stepper:
             while not self.finished and go_on():
                 self._step()
         tally = search.tally
-        self.solutions += tally.solutions
         search.report.emit(
             HeuristicEnded,
             heuristic=self.name,
@@ -53,12 +52,14 @@ class Stepper:
         return search.clock.elapsed - began
 
     def _step(self) -> None:
+        before = self._search.tally.solutions
         try:
             next(self._steps)
         except StopIteration:
             self._ended = True
         except DoesNotApplyError as objection:
             self._ended, self.objection = True, str(objection)
+        self.solutions += self._search.tally.solutions - before
 
     def _outcome(self, tally: Tally) -> str:
         if tally.improvements:
