@@ -3,15 +3,19 @@
 The idea is Luteberget and Sartor's. Here rows may be nonlinear, and after a solution the objective becomes a row too.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.blocks.local_search.jump.walk import JumpWalk
 from solvers.blocks.local_search.offers import Offers
-from solvers.blocks.subproblems.region import root_box
+from solvers.blocks.nlp.local_solve import reduced
+from solvers.blocks.nlp.starts import starting_point, usable_start
+from solvers.blocks.subproblems.region import everywhere, root_box
 from solvers.blocks.subproblems.simple_points import corner
 from solvers.blocks.subproblems.structure import Structure
+from solvers.model.arrays import Floats
 from solvers.model.sampling import inner_point
 from solvers.search.clock import Budget
 from solvers.search.heuristic import DoesNotApplyError, Steps
@@ -30,10 +34,7 @@ class Params:
 def run(search: Search, budget: Budget, params: Params) -> Steps:
     problem, box = search.problem, root_box(search)
     walk, offers = JumpWalk(problem, *box, search.seed()), Offers(search, lambda x: x)
-    given = search.incumbent.x if search.incumbent else search.start
-    start = np.where(np.isnan(given), corner(search, 0), given)
-    starts = (np.where(problem.integer, np.round(start), start), inner_point(problem, search.rng))
-    if not any(walk.move_to(x.clip(*box)) for x in starts):
+    if not any(walk.move_to(np.where(problem.integer, np.round(x), x).clip(*box)) for x in _starts(search)):
         raise DoesNotApplyError("the model is undefined at its starts")
     work, gain = _LEAST_WORK + 4 * search.shared(Structure).size, _MOST_GAIN / 4
     fewest, idle, best = np.inf, 0, np.inf
@@ -49,3 +50,12 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
             walk.demand(best - gain * max(abs(best), 1e-2))
         yield
     offers.flush()
+
+
+def _starts(search: Search) -> Iterator[Floats]:
+    """The cheapest first. The later ones are for a model that is undefined at the earlier."""
+    given = search.incumbent.x if search.incumbent else search.start
+    yield np.where(np.isnan(given), corner(search, 0), given)
+    yield inner_point(search.problem, search.rng)
+    if nlp := reduced(search, everywhere(search)):
+        yield usable_start(search, nlp, starting_point(search))
