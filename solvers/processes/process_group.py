@@ -203,9 +203,10 @@ class ProcessGroup:
             crashes, hung_in = worker.crashes, (*hung_in, heuristic)
             cause += f" in {heuristic}" if heuristic else ""
         self._dismiss(worker)
-        if self._launcher.closed or self._merge.proof:
+        is_over = self.seconds >= self._request.options.time_limit
+        if self._launcher.closed or self._merge.proof or (is_over and hung_in != worker.hung_in):
             return
-        if crashes <= MAX_RESTARTS and self.seconds < self._request.options.time_limit:
+        if crashes <= MAX_RESTARTS and not is_over:
             self._workers.append(_Worker(worker.number, self._launcher.launch(), crashes, hung_in))
             remedy = "Restarting the search"
         else:
