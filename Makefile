@@ -1,9 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PACKAGES := .venv/.packages
 INSTALLED := .venv/.installed
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+# Many tests wait for a server or a browser, so there is one more process than there are cores.
+PYTEST = $(BIN)/pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 --dist loadfile
 
-.PHONY: run test test-quick install lint lock screenshots
+.PHONY: run test test-quick install packages lint lock screenshots
 
 run: install
 	@exec $(BIN)/incumbent serve $(ARGS)
@@ -19,7 +21,9 @@ screenshots: install
 
 install: $(INSTALLED)
 
-lint: install
+packages: $(PACKAGES)
+
+lint: packages
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -35,10 +39,13 @@ $(BIN)/uv:
 	$(BIN)/python -m pip install --quiet uv
 
 # Without byte-compilation, each import of the numerical libraries takes seconds.
-$(INSTALLED): requirements.lock pyproject.toml | $(BIN)/uv
+$(PACKAGES): requirements.lock pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement requirements.lock
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
 	$(BIN)/python -m compileall -q solvers webapp
+	@touch $@
+
+$(INSTALLED): $(PACKAGES)
 	@echo "Compiling the solver's kernels..."
 	@$(BIN)/python -c 'from solvers.pipeline.warm_up import warm_up; warm_up()'
 	@touch $@

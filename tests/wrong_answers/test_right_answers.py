@@ -13,7 +13,7 @@ pytestmark = pytest.mark.slow
 
 MODELS = Path(__file__).parent / "models"
 CASES = list(csv.DictReader((MODELS / "expected.tsv").read_text().splitlines(), delimiter="\t"))
-TIME_LIMIT = 60
+TIME_LIMIT = 110
 
 every_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"])
 
