@@ -38,7 +38,6 @@ _TIGHT = {
     "outer-approximation": Prior(4.0, 1.0),
     "outer-lns": Prior(0.0, 4.0),
     "flips": Prior(0.0, 0.4),
-    "vns-branching": Prior(0.0, 0.3),
     "branch-and-bound": Prior(0.4, 0.4),
     "feasibility-pump": _LAST_RESORT,
 }
@@ -49,7 +48,6 @@ _GENERAL = {
     "tangent-lns": Prior(0.0, 1.2),
     "outer-lns": Prior(0.0, 1.0),
     "flips": Prior(0.0, 1.5),
-    "vns-branching": Prior(0.0, 0.3),
     "multistart": Prior(0.1, 0.4),
     "branch-and-bound": Prior(0.15, 0.6),
     "feasibility-rounding": _LAST_RESORT,
@@ -62,7 +60,6 @@ _MOSTLY_LINEAR = {
     "rens": Prior(2.0, 1.0),
     "outer-lns": Prior(0.0, 3.0),
     "tangent-lns": Prior(0.0, 1.0),
-    "vns-branching": Prior(0.0, 0.3),
     "outer-approximation": Prior(0.9, 0.5),
     "relax-and-fix": Prior(0.4, 0.05),
     "linearisation": Prior(0.3, 0.1),
