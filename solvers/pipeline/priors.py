@@ -126,15 +126,17 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
         table = {"catalogue-dive": Prior(6.0, 4.0)} | table
     if layout(search):
         table = {"basin-hopping": Prior(6.0, 15.0 if structure.integers else 5.0)} | table
-    if structure.integers and problem.graph.size + problem.m <= _SMALL:
-        tree = {"branch-and-bound": Prior(4.0, 4.0)}
-        table = tree | table | tree
+    tree = (
+        {"branch-and-bound": Prior(4.0, 9.0)} if structure.integers and problem.graph.size + problem.m <= _SMALL else {}
+    )
+    table = tree | table
     if search.domain.objective_bound == -np.inf:
         table = {"unbounded-ray": Prior(0.0, 1.0)} | table
     burden = _burden(search)
     table = {name: _scaled(prior, burden if name in _ON_THE_CONVEXIFICATION else 1.0) for name, prior in table.items()}
     table |= _WITHOUT_RELAXATION
-    return table if (workers, worker) == (1, 0) or is_mostly_linear(search) else _specialised(table, worker)
+    is_alike = (workers, worker) == (1, 0) or is_mostly_linear(search)
+    return (table if is_alike else _specialised(table, worker)) | tree
 
 
 def is_for_local_search(search: Search) -> bool:
