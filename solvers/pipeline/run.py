@@ -11,7 +11,7 @@ from solvers.model.check import check
 from solvers.model.first_guesses import first_guesses
 from solvers.model.problem import Problem
 from solvers.pipeline.options import Options
-from solvers.pipeline.plan import Plan, idle_settings, plan
+from solvers.pipeline.plan import Plan, plan
 from solvers.pipeline.registry import AUTO
 from solvers.pipeline.scheduler import run_stages
 from solvers.presolve.audit import contradiction
@@ -42,8 +42,6 @@ def run_pipeline(
 ) -> None:
     """`start` replaces the model's own starting values. `inbox` gives what other workers found and proved."""
     chosen, report = plan(options), Reporter(observe, clock, worker)
-    for warning in idle_settings(options) if worker == 0 else ():
-        report.log(warning, "warning")
     given = problem.start if start is None else start
     guess = np.clip(np.where(np.isnan(given), 0.0, given), problem.lower, problem.upper)
     seed = np.random.SeedSequence([options.seed, worker])

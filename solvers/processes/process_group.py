@@ -8,6 +8,7 @@ from pathlib import Path
 from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.model.errors import InputError
 from solvers.pipeline.options import AUTO_WORKERS, MAX_SEED, MAX_WORKERS
+from solvers.pipeline.plan import idle_settings
 from solvers.processes.channel import Message, wait
 from solvers.processes.hangs import HUNG, IdleWatch
 from solvers.processes.launcher import STARTUP_SECONDS, Launcher, SolverError, SolverProcess
@@ -78,6 +79,8 @@ class ProcessGroup:
         return self._request.elapsed + (0.0 if self._origin is None else time.monotonic() - self._origin)
 
     def run(self, should_stop: Callable[[], bool], inbox: Callable[[], Iterable[Event]]) -> None:
+        for warning in idle_settings(self._request.options) if self._first else ():
+            self._tell(Log(seconds=self.seconds, worker=self._request.worker, message=warning, level="warning"))
         try:
             for offset in range(self._size):
                 self._workers.append(_Worker(self._request.worker + offset, self._launcher.launch()))

@@ -9,7 +9,7 @@ from solvers.pipeline.options import Options
 from solvers.pipeline.priors import INGREDIENTS, priors
 from solvers.pipeline.run import run_pipeline
 from solvers.search.clock import Clock
-from solvers.search.events import HeuristicStarted, Incumbent, Log
+from solvers.search.events import HeuristicStarted, Incumbent
 from tests.random_models import integer_model, model_and_point
 from tests.solvers.paper_models import BEST_PLANTS, disc, plants, ring, trim_loss
 from tests.solvers.solving import run, search_of
@@ -67,10 +67,3 @@ def test_a_feasible_start_in_the_model_is_the_first_incumbent():
     x = builder.add_variable(0, 9, integer=True, start=7)
     [first, *_] = run(builder.build(builder.power(x - 2.2, 2)), "auto").of(Incumbent)
     assert (first.heuristic, first.values) == ("start", [7])
-
-
-@pytest.mark.parametrize(("worker", "count"), [(0, 1), (1, 0)])
-def test_only_the_first_worker_warns_of_an_idle_setting(worker, count):
-    options, events = Options(workers=2, settings={"recipe.kmax": 3}), []
-    run_pipeline(disc(), options, events.append, clock=Clock(60), worker=worker)
-    assert sum(isinstance(event, Log) and event.level == "warning" for event in events) == count
