@@ -225,6 +225,7 @@ def test_a_mutated_file_is_read_or_refused_but_never_crashes_the_reader(tmp_path
 
 
 @needs_shared
+@pytest.mark.slow
 def test_public_instances_have_the_values_that_an_independent_evaluator_gives():
     spec = importlib.util.spec_from_file_location("judge", SHARED / "minlplib" / "judge.py")
     judge = importlib.util.module_from_spec(spec)

@@ -31,6 +31,7 @@ def test_auto_matches_enumeration_on_random_integer_models():
         assert best is None or end.objective == pytest.approx(best, rel=1e-4, abs=1e-6), seed
 
 
+@pytest.mark.slow
 def test_auto_claims_nothing_that_a_known_point_refutes():
     for seed in range(40):
         problem, z = model_and_point(seed)

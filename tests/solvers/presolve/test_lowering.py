@@ -52,6 +52,7 @@ def random_problems(seed, count, *, integer=False):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_every_solution_extends_to_one_of_the_lowered_problem_with_the_same_objective(seed):
     solutions = 0
     for rng, problem in random_problems(seed, 60):

@@ -32,6 +32,7 @@ def test_presolve_keeps_feasible_points_and_their_objective():
         assert_equivalent(problem, presolve(problem), z[: problem.n], seed)
 
 
+@pytest.mark.slow
 def test_fixing_variables_at_a_feasible_point_keeps_it():
     for seed in range(300, 600):
         problem, z = model_and_point(seed)

@@ -42,6 +42,7 @@ def test_an_integer_is_not_defined_by_a_fraction():
     assert Elimination(search_of(builder.build(builder.power(half - 4.2, 2)))[0]).variables.all()
 
 
+@pytest.mark.slow
 def test_the_decisions_stand_for_the_whole_problem():
     compared = 0
     for seed in range(400):
