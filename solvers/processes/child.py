@@ -17,7 +17,7 @@ from solvers.model.arrays import Floats
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.pipeline.options import Options
-from solvers.pipeline.plan import plan
+from solvers.pipeline.plan import idle_settings, plan
 from solvers.pipeline.run import run_pipeline
 from solvers.processes.channel import Channel, Message
 from solvers.processes.request import SolveRequest
@@ -57,6 +57,7 @@ def _solve(channel: Channel, request: SolveRequest, news: list[Event]) -> None:
     problem = load_problem(Path(request.path))
     start = _start(request, problem)
     watchdog.enable(_patience(problem) * 2 ** len(request.hung_in))
+    channel.deliver({"idle_settings": idle_settings(request.options)})
     channel.deliver({"model": _description(problem) | {"names": problem.variable_names}})
 
     def observe(event: Event) -> None:

@@ -8,7 +8,6 @@ from pathlib import Path
 from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.model.errors import InputError
 from solvers.pipeline.options import AUTO_WORKERS, MAX_SEED, MAX_WORKERS
-from solvers.pipeline.plan import idle_settings
 from solvers.processes.channel import Message, wait
 from solvers.processes.hangs import HUNG, IdleWatch
 from solvers.processes.launcher import STARTUP_SECONDS, Launcher, SolverError, SolverProcess
@@ -71,7 +70,7 @@ class ProcessGroup:
         self._abandoned: list[str] = []
         self._launched = time.monotonic()
         self._origin: float | None = None
-        self._excused_slow_start = False
+        self._excused_slow_start = self._has_warned = False
 
     @property
     def seconds(self) -> float:
@@ -79,8 +78,6 @@ class ProcessGroup:
         return self._request.elapsed + (0.0 if self._origin is None else time.monotonic() - self._origin)
 
     def run(self, should_stop: Callable[[], bool], inbox: Callable[[], Iterable[Event]]) -> None:
-        for warning in idle_settings(self._request.options) if self._first else ():
-            self._tell(Log(seconds=self.seconds, worker=self._request.worker, message=warning, level="warning"))
         try:
             for offset in range(self._size):
                 self._workers.append(_Worker(self._request.worker + offset, self._launcher.launch()))
@@ -166,6 +163,11 @@ class ProcessGroup:
             case {"ready": pid}:
                 worker.pid = pid
                 self._brief(worker)
+            case {"idle_settings": warnings}:
+                # From whichever worker is first, since one may end the run before another has begun.
+                for warning in warnings if self._first and not self._has_warned else ():
+                    self._tell(Log(seconds=self.seconds, worker=worker.number, message=warning, level="warning"))
+                self._has_warned = True
             case {"model": description}:
                 self.description = description
                 self._merge.maximising = description["sense"] == "max"
