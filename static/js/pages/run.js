@@ -8,13 +8,12 @@ import { tabs } from "../lib/tabs.js";
 import { choices } from "../model/question.js";
 import { continueFrom, openRun, wireActions } from "../run/actions.js";
 import { Browser } from "../run/browser.js";
-import { Feed } from "../run/feed.js";
+import { feed } from "../run/current.js";
 import { heuristicsTable } from "../run/heuristics.js";
 import { incumbentsTable } from "../run/incumbents.js";
 import { logTable } from "../run/log.js";
 import { showSummary } from "../run/summary.js";
 
-const feed = new Feed($("#run").dataset.id);
 const plot = new Plot($("#chart"), (options) => feed.run && searchFigure(feed.search, feed.run, feed.now, options));
 const showActions = wireActions(feed);
 const browser = new Browser($("#solution"), feed);
