@@ -133,7 +133,11 @@ STORAGES = {
 }
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [_ASSETS / "static", ("plotly", _folder_of("plotly") / "package_data")]
+STATICFILES_DIRS = [
+    _ASSETS / "static",
+    ("plotly", _folder_of("plotly") / "package_data"),
+    ("ace", _folder_of("django_ace") / "static" / "django_ace" / "ace"),
+]
 SERVESTATIC_USE_FINDERS = True
 SERVESTATIC_ALLOW_ALL_ORIGINS = False
 # File names carry no hash, so browsers must ask whether their copy is still current.
