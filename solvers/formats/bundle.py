@@ -3,16 +3,14 @@
 import os
 import re
 import shutil
-import zipfile
-import zlib
 from collections.abc import Sequence
-from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from solvers.formats import limits
 from solvers.formats.choices import choose
 from solvers.formats.files import decode, read_bytes
 from solvers.formats.nl.header import as_bytes, looks_like_nl
+from solvers.formats.zips import unzip, vacant
 from solvers.model.errors import InputError
 
 _FROM_LP = "is not read. Convert it to .nl, for example in SCIP: `read {name}`, then `write problem model.nl`"
@@ -25,8 +23,6 @@ _EXPORT_ADVICE = {
     ".jl": 'a JuMP script is not run. Export its model as .nl in Julia: `write_to_file(model, "model.nl")`',
     ".ipynb": "a notebook is not run. Export it as a script: `jupyter nbconvert --to script {name}`",
 }
-_CLUTTER = {"__MACOSX", "__pycache__", ".git", ".venv", ".ipynb_checkpoints"}
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError, ValueError)
 
 
 def kind_of(path: Path) -> str:
@@ -34,7 +30,7 @@ def kind_of(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
-def gather(files: Sequence[Path], folder: Path, *, copy: bool) -> list[Path]:
+def gather(files: Sequence[Path], folder: Path, *, copy: bool, confined: bool = False) -> list[Path]:
     """The files with every zip unpacked into `folder`. With `copy`, or with a zip among them, all end up there."""
     if len(files) > limits.MAX_FILES:
         raise InputError(f"there are more than {limits.MAX_FILES:,} files")
@@ -49,54 +45,10 @@ def gather(files: Sequence[Path], folder: Path, *, copy: bool) -> list[Path]:
     gathered: list[Path] = []
     for file in dict.fromkeys(files):
         if file.suffix.lower() == ".zip":
-            gathered += _unzip(file, folder, gathered)
+            gathered += unzip(file, folder, gathered, confined=confined)
         else:
-            gathered.append(Path(shutil.copyfile(file, _vacant(folder, file.name))))
+            gathered.append(Path(shutil.copyfile(file, vacant(folder, file.name))))
     return gathered
-
-
-def _vacant(folder: Path, name: str) -> Path:
-    if (target := folder / name).exists():
-        raise InputError(f"two of the files are named {name}")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    return target
-
-
-def _unzip(archive: Path, folder: Path, earlier: list[Path]) -> list[Path]:
-    try:
-        with zipfile.ZipFile(archive) as packed:
-            members = [(member, path) for member in packed.infolist() if (path := _member_path(member))]
-            # zipfile gives no more than a member's declared size, so these sums cannot be cheated.
-            size = sum(member.file_size for member, _ in members) + sum(file.stat().st_size for file in earlier)
-            if size > limits.MAX_UNPACKED_BYTES:
-                raise InputError(f"unpacked, it is over the limit of {limits.MAX_UNPACKED_BYTES // limits.MEGABYTE} MB")
-            if len(members) + len(earlier) > limits.MAX_FILES:
-                raise InputError(f"it holds more than the limit of {limits.MAX_FILES:,} files")
-            for member, path in members:
-                with packed.open(member) as source, _vacant(folder, path).open("wb") as target:
-                    shutil.copyfileobj(source, target)
-            return [folder / path for _, path in members]
-    except InputError as error:
-        raise InputError(error.cause, file=archive.name) from error
-    except _ZIP_ERRORS as error:
-        cause = "it has a password" if "encrypted" in str(error) else getattr(error, "strerror", None) or error
-        raise InputError(f"the zip file cannot be unpacked: {cause}", file=archive.name) from error
-
-
-def _member_path(member: zipfile.ZipInfo) -> str | None:
-    name = member.filename
-    if not member.flag_bits & 0x800:
-        # macOS writes UTF-8 names without saying so.
-        with suppress(UnicodeError):
-            name = name.encode("cp437").decode()
-    path = PurePosixPath(name.replace("\\", "/"))
-    if path.is_absolute() or ".." in path.parts or re.match(r"\w:", name) or len(path.parts) > limits.MAX_FOLDER_DEPTH:
-        raise InputError(f"the path {name!r} leads out of the archive or is nested too deeply")
-    if name.endswith(("/", "\\")) or not path.parts or _CLUTTER & set(path.parts) or path.name.startswith("._"):
-        return None
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("only the usual compression, deflate, is supported")
-    return str(path)
 
 
 def main_file(files: Sequence[Path], model: str | None) -> tuple[Path, str | None]:

@@ -69,7 +69,8 @@ def prepare(
     with standby.lend() if standby else closing(Interpreter(limits if confined else None)) as interpreter:
         supplied = [Path(file) for file in files]
         is_script = any(file.suffix.lower() == ".py" for file in supplied)
-        gathered = gather(supplied, interpreter.scratch / "files", copy=is_script and bool(interpreter.confinement))
+        confined = bool(interpreter.confinement)
+        gathered = gather(supplied, interpreter.scratch / "files", copy=is_script and confined, confined=confined)
         source, model_name = main_file(gathered, model)
         target = folder / f"{stub(source)}.nl"
         if source.suffix.lower() != ".py":

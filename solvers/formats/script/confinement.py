@@ -12,6 +12,7 @@ import site
 import sys
 import sysconfig
 import zoneinfo
+from collections.abc import Iterable
 from pathlib import Path
 
 _OPEN_FILES = 256
@@ -38,6 +39,20 @@ _IOCTL_COMMANDS = (0x5450, 0x5451)  # FIONCLEX and FIOCLEX
 
 def confine(scratch: str, seconds: float, memory_bytes: int, disk_bytes: int) -> None:
     """Raises OSError, with the reason, unless every layer is in place."""
+    _require_means()
+    _limit_resources(seconds, memory_bytes, disk_bytes)
+    restrict(writable=[Path(scratch)])
+
+
+def restrict(*, readable: Iterable[Path] = (), writable: Iterable[Path] = ()) -> None:
+    """The same without limits on resources. The process keeps the libraries, these files, and these folders."""
+    _require_means()
+    _limit_files(readable, writable)
+    _drop_capabilities()
+    _limit_system_calls()
+
+
+def _require_means() -> None:
     if sys.platform != "linux":
         raise OSError("only Linux has the means")
     if len(list(Path("/proc/self/task").iterdir())) > 1:
@@ -47,10 +62,6 @@ def confine(scratch: str, seconds: float, memory_bytes: int, disk_bytes: int) ->
         import pyseccomp  # noqa: F401
     except RuntimeError as error:
         raise OSError("the library libseccomp is not installed") from error
-    _limit_resources(seconds, memory_bytes, disk_bytes)
-    _limit_files(scratch)
-    _drop_capabilities()
-    _limit_system_calls()
 
 
 def _limit_resources(seconds: float, memory_bytes: int, disk_bytes: int) -> None:
@@ -80,7 +91,7 @@ def readable_paths() -> list[Path]:
     return [path for path in paths if path.exists()]
 
 
-def _limit_files(scratch: str) -> None:
+def _limit_files(readable: Iterable[Path], writable: Iterable[Path]) -> None:
     from py_landlock import AccessFs, Landlock, LandlockError
 
     read = AccessFs.READ_FILE | AccessFs.READ_DIR
@@ -89,10 +100,10 @@ def _limit_files(scratch: str) -> None:
     try:
         # Not strict, because seccomp denies whatever an older Landlock does not know of.
         rules = Landlock(strict=False)
-        for path in readable_paths():
+        for path in (*readable_paths(), *filter(Path.exists, readable)):
             rules.add_path_rule(path, access=read if path.is_dir() else AccessFs.READ_FILE)
         rules.add_path_rule(os.devnull, access=AccessFs.READ_FILE | write)
-        rules.add_path_rule(scratch, access=read | write | arrange)
+        rules.add_path_rule(*filter(Path.exists, writable), access=read | write | arrange)
         rules.apply()
     except LandlockError as error:
         raise OSError(f"Landlock, which Linux has had since 5.13, is not available: {error}") from error
