@@ -4,22 +4,29 @@ import csv
 import io
 import json
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
 
+from solvers.formats.findings import Conflict, Findings, Point, Relaxation
 from solvers.formats.solutions import as_text_cell, read_solution
 from solvers.model.arrays import Floats
 from solvers.model.check import TOLERANCE, check
+from solvers.model.difference import Difference
+from solvers.model.evaluation import expression_values
 from solvers.model.problem import Problem, Sense
 
 __all__ = ["Improvement", "NearestPoint", "Result", "Violation", "nearest_point", "read_solution", "worst_violations"]
 
 FORMAT = 1
+_MOST_FIELDS = 100
+"""A JSON object with more entries is one of numbers by name."""
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+Reason = Literal["proof", "time_limit", "stall", "gap", "stopped", "exhausted"]
 
 # AMPL's result codes. Those below 200 claim an optimum, so a solution without a proof counts as stopped at a limit.
 # 400 and 470 do not say which: the user may have stopped the run, its pipeline may have ended, or it may still go on.
@@ -59,6 +66,12 @@ class NearestPoint:
     worst: tuple[Violation, ...]
 
 
+@dataclass(frozen=True)
+class Alternative:
+    objective: float
+    variables: dict[str, float] = field(repr=False)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """`objective` and `bound` are in the user's sense. Without a solution, `variables` is empty."""
@@ -79,6 +92,30 @@ class Result:
     variable_count: int = field(repr=False)
     constraint_count: int = field(repr=False)
     """Without logical constraints, as the .sol format counts them."""
+    reason: Reason | None = None
+    """Why the search ended, if that is known."""
+    last_gain: float | None = field(default=None, repr=False)
+    """The seconds at which the best solution was found."""
+    found_again: int = field(default=0, repr=False)
+    """How often its objective was reached again by a heuristic that did not start from it."""
+    weak_bound: str | None = field(default=None, repr=False)
+    """Why the gap is large, if it is."""
+    expressions: dict[str, float | None] = field(default_factory=dict, repr=False)
+    polished: bool = field(default=False, repr=False)
+    """Whether the solution was shown to meet the first-order conditions of an optimum with its integers fixed."""
+    duals: dict[str, float | None] | None = field(default=None, repr=False)
+    """The change in the objective for each unit by which a constraint's side rises, with the integers fixed."""
+    reduced_costs: dict[str, float | None] | None = field(default=None, repr=False)
+    """The same for the bound that a continuous variable is at."""
+    multipliers: dict[str, float] | None = field(default=None, repr=False)
+    """One whole solution of the dual, as cuts need it. It differs from `duals` only where there are several."""
+    bound_multipliers: dict[str, float] | None = field(default=None, repr=False)
+    alternatives: tuple[Alternative, ...] = field(default=(), repr=False)
+    conflict: Conflict | None = None
+    relaxation: Relaxation | None = field(default=None, repr=False)
+    """Its point is `nearest`."""
+    solve: dict[str, int | str | None] | None = field(default=None, repr=False)
+    """Which of a script's solves this is, if it has several."""
 
     @classmethod
     def of(
@@ -91,13 +128,23 @@ class Result:
         seconds: float = 0.0,
         history: Iterable[Improvement] = (),
         nearest: Sequence[float] | Floats | None = None,
+        findings: Findings | None = None,
+        reason: Reason | None = None,
+        found_again: int = 0,
     ) -> Self:
-        """`nearest` is used only when there are no `values`."""
-        verdict = None if values is None else check(problem, np.asarray(values, dtype=np.float64))
-        return cls(
+        """`nearest` is used only when there are no `values`. Findings that do not hold for these are left out."""
+        x = None if values is None else np.asarray(values, dtype=np.float64)
+        verdict = None if x is None else check(problem, x)
+        objective = _finite(problem.in_user_sense(verdict.objective)) if verdict else None
+        findings = (findings or Findings()).at(objective, bound)
+        if x is not None and objective is not None and findings.alternatives:
+            findings = replace(findings, alternatives=_led_by(problem, x, objective, findings.alternatives))
+        if findings.relaxation:
+            nearest = findings.relaxation.values
+        result = cls(
             status=status,
             sense=problem.sense,
-            objective=_finite(problem.in_user_sense(verdict.objective)) if verdict else None,
+            objective=objective,
             bound=_finite(bound),
             max_violation=_finite(verdict.max_violation) if verdict else None,
             max_absolute_violation=_finite(verdict.max_excess) if verdict else None,
@@ -107,10 +154,40 @@ class Result:
             nearest=nearest_point(problem, nearest) if values is None and nearest is not None else None,
             variable_count=problem.n,
             constraint_count=problem.m - problem.logical_rows,
+            reason=reason,
+            found_again=found_again,
+            expressions={} if x is None else expression_values(problem, x),
+        )
+        return result.with_findings(findings, problem.row_names)
+
+    def with_findings(self, findings: Findings, row_names: Sequence[str]) -> Self:
+        """They must be those that hold for this result."""
+        duals, relaxation, names = findings.duals, findings.relaxation, self.variables
+        multipliers, of_bounds = (duals.multipliers, duals.bound_multipliers) if duals else (None, None)
+        return replace(
+            self,
+            last_gain=self.history[-1].seconds if self.history else None,
+            weak_bound=findings.weak_bound if self.status == "feasible" else None,
+            polished=duals is not None and duals.stationary,
+            duals=_by_row(row_names, duals.constraints) if duals else None,
+            reduced_costs=dict(zip(names, duals.variables, strict=True)) if duals else None,
+            multipliers=None if multipliers is None else dict(zip(row_names, multipliers, strict=True)),
+            bound_multipliers=None if of_bounds is None else dict(zip(names, of_bounds, strict=True)),
+            alternatives=tuple(
+                Alternative(point.objective, dict(zip(names, point.values, strict=True)))
+                for point in findings.alternatives
+            ),
+            conflict=findings.conflict if self.status == "infeasible" else None,
+            relaxation=replace(relaxation, values=()) if relaxation else None,
         )
 
     def to_json(self) -> str:
-        return _json_object({"format": FORMAT} | vars(self), "\n") + "\n"
+        fields = {"format": FORMAT} | vars(self)
+        if self.relaxation:
+            fields["relaxation"] = {"changes": list(map(vars, self.relaxation.changes)), "least": self.relaxation.least}
+        if self.solve is None:
+            del fields["solve"]
+        return _json_text(fields, "\n") + "\n"
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -122,15 +199,28 @@ class Result:
             worst = (Violation(**{"relative_violation": each["violation"]} | each) for each in point["worst"])
             data["nearest"] = NearestPoint(**point | {"worst": tuple(worst)})
         data["history"] = tuple(Improvement(**step) for step in data["history"])
+        data["alternatives"] = tuple(Alternative(**each) for each in data.get("alternatives", ()))
+        for name, kind in (("conflict", Conflict), ("relaxation", Relaxation)):
+            data[name] = kind.from_json(data[name]) if data.get(name) else None
         return cls(**data)
 
-    def to_sol(self) -> str:
-        code, message = _SOL_OUTCOMES[self.status]
+    def to_sol(
+        self,
+        *,
+        outcome: tuple[int, str] | None = None,
+        options: Sequence[str] = ("3", "1", "1", "0"),
+        tolerance: str | None = None,
+    ) -> str:
+        """A caller of the AMPL protocol may get another code and message, and its header's options echoed."""
+        code, message = outcome or _SOL_OUTCOMES[self.status]
         if self.objective is not None:
             message += f"; objective {self.objective!r}"
-        sizes = (self.constraint_count, 0, self.variable_count, len(self.variables))
-        lines = (f"Incumbent: {message}", "", "Options", 3, 1, 1, 0, *sizes, *self.variables.values())
-        return "".join(f"{line}\n" for line in lines) + f"objno 0 {code}\n"
+        # The format has all duals or none, and rows that share a name have only one here.
+        duals = list((self.multipliers or {}).values())[: self.constraint_count]
+        duals = duals if len(duals) == self.constraint_count else []
+        sizes = (self.constraint_count, len(duals), self.variable_count, len(self.variables))
+        lines = (f"Incumbent: {message}", "", "Options", *options, *sizes, *([tolerance] if tolerance else []))
+        return "\n".join(map(str, (*lines, *duals, *self.variables.values(), f"objno 0 {code}\n")))
 
     def to_csv(self) -> str:
         text = io.StringIO()
@@ -181,19 +271,38 @@ def worst_violations(problem: Problem, x: Floats, limit: int = 10) -> tuple[Viol
     return tuple(violation for _, violation in sorted(found, key=lambda pair: -pair[0])[:limit])
 
 
-def _json_object(fields: dict[str, Any], newline: str) -> str:
+def _led_by(problem: Problem, x: Floats, objective: float, points: Sequence[Point]) -> tuple[Point, ...]:
+    """Another worker may have improved on the solution that led them, or they may be from after this one."""
+    difference, sign = Difference(problem, x), problem.in_user_sense(1.0)
+    others = (
+        point
+        for point in points
+        if sign * point.objective >= sign * objective and difference.tells_apart(x, np.array(point.values))
+    )
+    return (Point(objective, (x + 0.0).tolist()), *others)[: len(points)]
+
+
+def _by_row(names: Sequence[str], duals: Sequence[float | None]) -> dict[str, float | None]:
+    """A condition that has become several rows has no one dual."""
+    named = dict(zip(names, duals, strict=True))
+    if len(named) < len(names):
+        named |= {name: None for name, count in Counter(names).items() if count > 1}
+    return named
+
+
+def _json_text(value: Any, newline: str) -> str:
     """As `json.dumps` with `indent=2`, which takes seconds for a million variables because it then runs in Python."""
     inner = newline + "  "
-
-    def text(value: object) -> str:
-        if isinstance(value, NearestPoint):
-            return _json_object(vars(value), inner)
-        if isinstance(value, dict) and value:
-            entries = json.dumps(value, separators=(f",{inner}  ", ": "), allow_nan=False)[1:-1]
-            return f"{{{inner}  {entries}{inner}}}"
-        return json.dumps(value, indent=2, allow_nan=False, default=vars).replace("\n", inner)
-
-    return "{" + ",".join(f'{inner}"{name}": {text(value)}' for name, value in fields.items()) + newline + "}"
+    if is_dataclass(value):
+        value = vars(value)
+    if not (value and isinstance(value, dict | list | tuple)):
+        return json.dumps(value, allow_nan=False)
+    if not isinstance(value, dict):
+        return "[" + ",".join(inner + _json_text(each, inner) for each in value) + newline + "]"
+    if len(value) > _MOST_FIELDS:
+        return "{" + inner + json.dumps(value, separators=(f",{inner}", ": "), allow_nan=False)[1:-1] + newline + "}"
+    entries = (f"{inner}{json.dumps(name)}: {_json_text(each, inner)}" for name, each in value.items())
+    return "{" + ",".join(entries) + newline + "}"
 
 
 def _named(problem: Problem, values: Sequence[float] | Floats) -> dict[str, float]:

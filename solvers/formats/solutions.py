@@ -7,9 +7,11 @@ import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from solvers.formats.decimal_marks import with_decimal_points
 from solvers.formats.files import read_text
 from solvers.model.arrays import Floats
 from solvers.model.errors import InputError
@@ -19,6 +21,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 _NO_SOLUTION = "the file holds no solution"
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _SOL_OPTIONS = re.compile(r"^Options[ \t]*$", re.MULTILINE)
+
+
+class _Named(NamedTuple):
+    values: dict[str, float]
+    ignore_unknown: bool = False
+    """A start that comes from another version of the model may name variables that this one lacks."""
 
 
 def as_text_cell(name: str) -> str:
@@ -45,21 +53,21 @@ def read_named_values(path: Path | str) -> dict[str, float]:
     path = Path(path)
     text = read_text(path)
     try:
-        return _named_values(text, path)
+        return _named_values(text, path).values
     except InputError as error:
         raise InputError(error.cause, file=path.name, line=error.line) from error
 
 
-def _named_values(text: str, path: Path) -> dict[str, float]:
+def _named_values(text: str, path: Path) -> _Named:
     is_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
-    if values := _from_json(text) if is_json else _from_csv(text):
-        return values
+    if (named := _from_json(text) if is_json else _Named(_from_csv(text))).values:
+        return named
     raise InputError(_NO_SOLUTION)
 
 
-def _in_order(values: dict[str, float], problem: Problem, partial: bool) -> Floats:
-    known = set(problem.variable_names)
-    if unknown := [name for name in values if name not in known]:
+def _in_order(named: _Named, problem: Problem, partial: bool) -> Floats:
+    values, known = named.values, set(problem.variable_names)
+    if not (partial and named.ignore_unknown) and (unknown := [name for name in values if name not in known]):
         raise InputError(f"the model has no variable named {listed(unknown)}")
     if not partial and (missing := [name for name in problem.variable_names if name not in values]):
         raise InputError(f"there is no value for {listed(missing)}")
@@ -86,7 +94,7 @@ def _without_repeats(pairs: Iterable[tuple[str, object]]) -> dict[str, object]:
     return values
 
 
-def _from_json(text: str) -> dict[str, float]:
+def _from_json(text: str) -> _Named:
     try:
         data = json.loads(text, object_pairs_hook=_without_repeats, parse_int=float)
     except json.JSONDecodeError as error:
@@ -96,40 +104,43 @@ def _from_json(text: str) -> dict[str, float]:
     values = data.get("variables", data) if isinstance(data, dict) else None
     if not isinstance(values, dict):
         raise InputError('expected an object like {"variables": {"x": 1.5}}')
-    return {name: _number(value, f"the value of {name!r}") for name, value in values.items()}
+    numbers = {name: _number(value, f"the value of {name!r}") for name, value in values.items() if value is not None}
+    return _Named(numbers, data.get("ignore_unknown") is True)
 
 
 def _from_csv(text: str) -> dict[str, float]:
-    """Two columns, name and value, as a spreadsheet may have saved them again."""
+    """Two columns, name and value, as a spreadsheet may have saved them again. A blank value leaves its name out."""
     heading = re.search(r'^[ ",;\t]*(?:variable|value)[" ]*([,;\t|])[" ]*(?:value|variable)\b', text, re.I | re.M)
     if not heading:
         raise InputError("expected JSON, a .sol file, or CSV under the heading 'variable,value'")
     delimiter, above = heading[1], text.count("\n", 0, heading.start())
     rows = csv.reader(io.StringIO(text[heading.start() :]), delimiter=delimiter, skipinitialspace=True, strict=True)
-    pairs = []
+    cells = []
     try:
         columns = [cell.strip().lower() for cell in next(rows)]
         wanted = (columns.index("variable"), columns.index("value"))
         for row in rows:
             if any(cell.strip() for cell in row):
-                pairs.append(_csv_pair(row, wanted, len(columns), delimiter, above + rows.line_num))
+                cells.append(_csv_cells(row, wanted, len(columns), above + rows.line_num))
     except (csv.Error, ValueError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"this is not valid CSV: {error}", line=above + rows.line_num) from error
+    cells = [(name, value, line) for name, value, line in cells if value]
+    numbers = with_decimal_points([(value, line) for _, value, line in cells])
+    pairs = [
+        (name, _number(number, f"the value of {name!r}", line))
+        for (name, _, line), number in zip(cells, numbers, strict=True)
+    ]
     _without_repeats(pairs)
     return dict(pairs)
 
 
-def _csv_pair(row: list[str], wanted: tuple[int, int], width: int, delimiter: str, line: int) -> tuple[str, float]:
+def _csv_cells(row: list[str], wanted: tuple[int, int], width: int, line: int) -> tuple[str, str, int]:
     if len(row) <= max(wanted) or any(cell.strip() for cell in row[width:]):
         raise InputError("expected a name and a value; put a name with a comma in quotes", line=line)
     name, value = (row[column].strip() for column in wanted)
-    if as_text_cell(name[1:]) == name:
-        name = name[1:]
-    if delimiter != "," and re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", value):
-        raise InputError(f"the comma in {value!r} may mark decimals or thousands; use a decimal point", line=line)
-    return name, _number(value if delimiter == "," else value.replace(",", "."), f"the value of {name!r}", line)
+    return name[1:] if as_text_cell(name[1:]) == name else name, value, line
 
 
 def _from_sol(text: str, problem: Problem) -> Floats:

@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 import numpy as np
 
+from solvers.model.annotations import Annotations
 from solvers.model.arrays import Floats, Mask, Sparse
 from solvers.model.graph import Graph
 from solvers.model.integer_parts import IntegerParts
@@ -59,9 +60,12 @@ class Problem:
     """How many of the rows, the last ones, are logical constraints: a truth value that must be 1."""
     verbatim: Callable[[int, Floats], float] | None = field(default=None, init=False)
     """A row's body at a point, evaluated as the file has it. Row m is the objective. A derived problem has none."""
+    annotations: Annotations = field(default_factory=Annotations, init=False)
+    """A derived problem has none of these either."""
 
-    def read_from(self, verbatim: Callable[[int, Floats], float]) -> Self:
+    def read_from(self, verbatim: Callable[[int, Floats], float], annotations: Annotations) -> Self:
         object.__setattr__(self, "verbatim", verbatim)
+        object.__setattr__(self, "annotations", annotations)
         return self
 
     @property

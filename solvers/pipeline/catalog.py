@@ -62,6 +62,9 @@ def command_line(
         ("--seed", str(options.seed)),
         ("--workers", None if options.workers == AUTO_WORKERS else str(options.workers)),
         *(("--set", f"{name}={value}") for name, value in options.settings.items()),
+        ("--alternatives", str(options.alternatives or "")),
+        ("--stall", None if options.stall is None else f"{options.stall:.15g}"),
+        ("--gap", None if options.gap is None else f"{options.gap:.15g}"),
         ("--start", start),
     ]
     paths = [f"./{name}" if name.startswith("-") else name for name in files]

@@ -3,11 +3,15 @@
 Objectives and bounds are in the user's sense, and values are those of the user's variables, in file order.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Literal
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+Reason = Literal["proof", "time_limit", "stall", "gap", "stopped", "exhausted"]
+"""Why a search ended. `exhausted`: its heuristics had nothing left to try."""
+FindingKind = Literal["duals", "alternatives", "conflict", "relaxation", "weak_bound"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +37,15 @@ class Incumbent(Event):
     max_absolute_violation: float | None = None
     """In the model's own units."""
     values: list[float] = field(repr=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rediscovery(Event):
+    """A heuristic that does not start from the incumbent has reached its objective again."""
+
+    name = "rediscovery"
+    objective: float
+    heuristic: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +117,24 @@ class Log(Event):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Phase(Event):
+    """What the run turns to. Without such an event it is searching. The clock stands while it loads or compiles."""
+
+    name = "phase"
+    phase: Literal["loading", "compiling", "searching", "alternatives", "explaining"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding(Event):
+    """Something that has been found out about the answer. It replaces any earlier one of its kind."""
+
+    name = "finding"
+    kind: FindingKind
+    data: dict[str, Any] = field(repr=False)
+    """For `Findings.from_json`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Finished(Event):
     """The last event of a search."""
 
@@ -111,11 +142,22 @@ class Finished(Event):
     status: Status
     objective: float | None
     bound: float | None
+    reason: Reason | None = None
 
 
 Observer = Callable[[Event], None]
 
 _KINDS = {kind.name: kind for kind in Event.__subclasses__()}
+
+
+def is_same_value(objective: float, other: float) -> bool:
+    """Whether they differ by no more than two local solves of one optimum may."""
+    return math.isclose(objective, other, rel_tol=1e-6, abs_tol=1e-12)
+
+
+def times_found_again(best: float | None, rediscovered: Iterable[float]) -> int:
+    """From the objectives of a run's Rediscovery events."""
+    return 0 if best is None else sum(is_same_value(best, objective) for objective in rediscovered)
 
 
 def event_from_json(data: Mapping[str, Any]) -> Event:

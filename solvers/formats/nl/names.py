@@ -15,6 +15,8 @@ class Names:
     rows: list[str]
     """The algebraic constraints, then the logical ones."""
     objectives: list[str]
+    defined_variables: list[str]
+    """Only AMPL lists these."""
 
 
 def stub(path: Path) -> str:
@@ -34,11 +36,11 @@ def read_names(header: Header, columns: Path | None, rows: Path | None) -> Names
     variables = [f"v{j}" for j in range(n)]
     labels = [f"c{i}" for i in range(m)] + [f"o{i}" for i in range(header.objectives)]
     if columns:
-        variables = _listed(columns, "variables", {n, n + header.defined_variables})[:n]
+        variables = _listed(columns, "variables", {n, n + header.defined_variables})
     if rows:
         listed = _listed(rows, "constraints and objectives", {len(labels), m})
         labels[: len(listed)] = listed
-    return Names(variables, labels[:m], labels[m:])
+    return Names(variables[:n], labels[:m], labels[m:], variables[n:])
 
 
 def _listed(path: Path, what: str, counts: set[int]) -> list[str]:

@@ -11,11 +11,13 @@ import numpy as np
 
 from solvers.formats.files import read_bytes
 from solvers.formats.nl.header import Header, as_bytes, read_header
+from solvers.formats.nl.named_expressions import NamedExpressions
 from solvers.formats.nl.names import Names, companion, read_names, require_distinct
 from solvers.formats.nl.segments import Segments
 from solvers.formats.nl.supplement import Supplement
 from solvers.formats.nl.tokens import tokens_of
 from solvers.formats.nl.verbatim import Verbatim
+from solvers.model.annotations import Annotations
 from solvers.model.builder import Affine, ProblemBuilder
 from solvers.model.errors import InputError
 from solvers.model.operators import Op
@@ -41,10 +43,7 @@ def _without_garbage_collection() -> Iterator[None]:
 def read_problem(path: Path | str) -> Problem:
     """Read a text or binary .nl file, gzipped or not. Names come from the .col and .row files beside it."""
     path = Path(path)
-    data = as_bytes(read_bytes(path), path.name)
-    header = read_header(data, path.name)
-    names = read_names(header, companion(path, ".col"), companion(path, ".row"))
-    supplement = Supplement.beside(path, header.variables, header.objectives)
+    data, header, names, supplement = _files(path)
     require_distinct([*names.variables, *(name for name, *_ in supplement.variables)], path.name)
     builder = ProblemBuilder()
     for name in names.variables:
@@ -56,7 +55,43 @@ def read_problem(path: Path | str) -> Problem:
     k = supplement.objective
     problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
     _require_defined_constants(problem, path.name)
-    return _with_domains(problem, header, segments).read_from(Verbatim(data, header, names, k))
+    problem = _narrowed(_with_domains(problem, header, segments), supplement.bounds, path.name)
+    return problem.read_from(Verbatim(data, header, names, k), _annotations(data, names, supplement))
+
+
+def read_annotations(path: Path) -> Annotations:
+    """Those of `read_problem`, without reading the model itself."""
+    data, _, names, supplement = _files(path)
+    return _annotations(data, names, supplement)
+
+
+def _files(path: Path) -> tuple[bytes, Header, Names, Supplement]:
+    data = as_bytes(read_bytes(path), path.name)
+    header = read_header(data, path.name)
+    names = read_names(header, companion(path, ".col"), companion(path, ".row"))
+    return data, header, names, Supplement.beside(path, header.variables, header.objectives)
+
+
+def _annotations(data: bytes, names: Names, supplement: Supplement) -> Annotations:
+    plain = Annotations(names.objectives[supplement.objective] if names.objectives else "objective", supplement.notes)
+    if given := supplement.expressions:
+        evaluate = NamedExpressions(given.nl.encode(), given.columns, given.objectives)
+        return replace(plain, expression_names=given.names, evaluate=evaluate, objective_terms=given.terms)
+    if (defined := names.defined_variables) and len(set(defined)) == len(defined):
+        return replace(plain, expression_names=defined, evaluate=NamedExpressions(data, range(len(names.variables))))
+    return plain
+
+
+def _narrowed(problem: Problem, bounds: list[tuple[str, float, float]], file: str) -> Problem:
+    if not bounds:
+        return problem
+    column = {name: j for j, name in enumerate(problem.variable_names)}
+    lower, upper = problem.lower.copy(), problem.upper.copy()
+    for name, low, high in bounds:
+        if (j := column.get(name)) is None:
+            raise InputError(f"the model has no variable named {name!r} to bound", file=file)
+        lower[j], upper[j] = max(lower[j], low), min(upper[j], high)
+    return replace(problem, lower=lower, upper=upper)
 
 
 def _add_rows(builder: ProblemBuilder, segments: Segments, names: Names) -> None:

@@ -53,6 +53,10 @@ class Segments:
         except ValueError as error:
             raise self._tokens.error(f"in {self._subject}: {error}" if self._subject else str(error)) from None
 
+    def defined_variables(self) -> list[Affine]:
+        first = self._header.variables
+        return [self._values.get(first + k) or Affine(nan) for k in range(self._header.defined_variables)]
+
     def _require_all(self) -> None:
         """A file that was cut off between two segments is well formed, so only the counts give it away."""
         header, seen = self._header, self._seen

@@ -8,6 +8,7 @@ import pyomo.environ  # noqa: F401 - registers the reader of .sol files
 import pytest
 from pyomo.opt import ReaderFactory, TerminationCondition
 
+from solvers.formats.findings import Duals, Findings
 from solvers.formats.results import Improvement, Result, Violation, read_solution
 from solvers.model.builder import ProblemBuilder
 from solvers.model.errors import InputError
@@ -124,6 +125,40 @@ def test_a_start_may_leave_variables_out_and_come_from_a_spreadsheet(problem, tm
 
 
 @pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ("1250,5;0,125;37,875", [1250.5, 0.125, 37.875]),
+        ("1.251;0,125;37,75", [1251, 0.125, 37.75]),
+        ("1,251;0.125;1,234,567.5", [1251, 0.125, 1234567.5]),
+        ("1.251;2;3", [1.251, 2, 3]),
+        ("1\u00a0250,5;-1,5E-03;1.000.000", [1250.5, -0.0015, 1e6]),
+        ("1250.5;;3", [1250.5, np.nan, 3]),
+    ],
+)
+def test_the_whole_file_decides_the_decimal_mark_and_a_blank_cell_is_left_out(problem, tmp_path, cells, expected):
+    rows = (f"{name};{cell}\n" for name, cell in zip(NAMES, cells.split(";"), strict=True))
+    (tmp_path / "a.csv").write_text("variable;value\n" + "".join(rows), encoding="utf-8")
+    assert np.array_equal(read_solution(tmp_path / "a.csv", problem, partial=True), expected, equal_nan=True)
+
+
+def test_a_start_from_another_version_may_ask_that_unknown_names_be_ignored(problem, tmp_path):
+    (tmp_path / "a.json").write_text('{"ignore_unknown": true, "variables": {"gone": 1, "=cmd|x": 2}}')
+    start = read_solution(tmp_path / "a.json", problem, partial=True)
+    assert np.array_equal(start, [np.nan, 2, np.nan], equal_nan=True)
+
+
+def test_duals_are_in_the_files_only_of_the_solution_that_they_belong_to(problem, tmp_path):
+    findings = Findings(duals=Duals(12.0, [1.5, None], [0.0, None, 0.0], True, [1.5, 0.0], [0.0] * 3))
+    result = Result.of(problem, VALUES, status="feasible", findings=findings)
+    result.write(tmp_path)
+    assert (json.loads(result.to_json())["duals"], result.polished) == ({"cap": 1.5, "growth": None}, True)
+    read = ReaderFactory("sol")(str(tmp_path / "solution.sol"), suffixes=["dual"])
+    assert [entry["Dual"] for entry in read.solution(0).constraint.values()] == [1.5, 0]
+    assert read_solution(tmp_path / "solution.sol", problem).tolist() == VALUES
+    assert Result.of(problem, [0, 3, 0], status="feasible", findings=findings).duals is None
+
+
+@pytest.mark.parametrize(
     ("name", "text", "message"),
     [
         ("a.json", '{"variables": {"z": 1}}', "no variable named 'z'"),
@@ -133,6 +168,8 @@ def test_a_start_may_leave_variables_out_and_come_from_a_spreadsheet(problem, tm
         ("a.json", '{\n"x": }', "line 2: this is not valid JSON"),
         ("a.csv", "variable,value\n=cmd|x,1,5\n", "line 2: expected a name and a value"),
         ("a.csv", "variable;value\n=cmd|x;1,500\n", "line 2: the comma"),
+        ("a.csv", "variable;value\n=cmd|x;1,5\n'quoted;2.5\n", "line 3: '2.5' has a decimal point, but '1,5'"),
+        ("a.csv", "variable;value\n=cmd|x;1,5\n'quoted;1.2.3\n", "line 3: .* not a number"),
         ("a.sol", "x\n\nOptions\n3 1 1 0 2 0 2 2 1 2\n", "2 values, but the model has 3"),
         ("a.sol", "x\n\nOptions\n3 1 1 0 2 0 3 3 1 2\n", "does not hold the 3 values"),
     ],
