@@ -1,4 +1,4 @@
-"""The one error that means "the input is at fault"."""
+"""The two errors that users meet: the input is at fault, or the solver is."""
 
 
 class InputError(ValueError):
@@ -10,3 +10,7 @@ class InputError(ValueError):
         self.cause = cause
         self.file = file
         self.line = line
+
+
+class SolverError(RuntimeError):
+    """The solver process failed and left nothing to report."""
