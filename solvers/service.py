@@ -3,9 +3,11 @@
 from solvers.analysis.inspection import Inspection, Sparsity
 from solvers.analysis.scores import primal_gap, primal_integral
 from solvers.formats.files import SNAPSHOT_SUFFIX
+from solvers.formats.findings import Change, Conflict, Duals, Findings, Point, Relaxation
 from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, ScriptRefusedError, Standby, prepare
 from solvers.formats.limits import LARGE_MODEL_BYTES
 from solvers.formats.results import (
+    Alternative,
     Improvement,
     NearestPoint,
     Result,
@@ -17,12 +19,15 @@ from solvers.formats.results import (
 from solvers.formats.script.confinement import readable_paths
 from solvers.formats.script.self_test import confinement_failure
 from solvers.formats.snapshot import fingerprint, load_problem
+from solvers.formats.workbook import workbook
 from solvers.model.check import TOLERANCE, Verdict, check
+from solvers.model.components import Component, components, describe
 from solvers.model.errors import InputError
+from solvers.model.evaluation import Breakdown, Denoised, Term, breakdown, denoised, expression_values
 from solvers.model.problem import Problem, Sense
 from solvers.model.tolerances import allowed_gap
 from solvers.pipeline.catalog import Catalog, HeuristicInfo, PresetInfo, catalog, command_line, validate
-from solvers.pipeline.options import AUTO_WORKERS, MAX_SEED, Options, Workers
+from solvers.pipeline.options import AUTO_WORKERS, MAX_ALTERNATIVES, MAX_SEED, Options, Workers
 from solvers.processes.launcher import SolverError
 from solvers.processes.reading import ended_before_the_search
 from solvers.processes.resources import usable_cores, usable_memory
@@ -31,6 +36,8 @@ from solvers.search.events import (
     Bound,
     Dive,
     Event,
+    Finding,
+    FindingKind,
     Finished,
     HeuristicEnded,
     HeuristicStarted,
@@ -38,25 +45,40 @@ from solvers.search.events import (
     Log,
     Nearest,
     Observer,
+    Phase,
+    Reason,
+    Rediscovery,
     Status,
     Vns,
     Withdrawal,
     event_from_json,
+    times_found_again,
 )
 from solvers.search.parameters import Parameter
 
 __all__ = [
     "AUTO_WORKERS",
     "LARGE_MODEL_BYTES",
+    "MAX_ALTERNATIVES",
     "MAX_SEED",
     "SNAPSHOT_SUFFIX",
     "TOLERANCE",
+    "Alternative",
     "Bound",
+    "Breakdown",
     "Catalog",
+    "Change",
     "ChoiceNeeded",
+    "Component",
+    "Conflict",
+    "Denoised",
     "Description",
     "Dive",
+    "Duals",
     "Event",
+    "Finding",
+    "FindingKind",
+    "Findings",
     "Finished",
     "HeuristicEnded",
     "HeuristicInfo",
@@ -71,9 +93,14 @@ __all__ = [
     "Observer",
     "Options",
     "Parameter",
+    "Phase",
+    "Point",
     "Prepared",
     "PresetInfo",
     "Problem",
+    "Reason",
+    "Rediscovery",
+    "Relaxation",
     "Result",
     "ScriptLimits",
     "ScriptRefusedError",
@@ -83,18 +110,24 @@ __all__ = [
     "Standby",
     "Status",
     "Supervisor",
+    "Term",
     "Verdict",
     "Violation",
     "Vns",
     "Withdrawal",
     "Workers",
     "allowed_gap",
+    "breakdown",
     "catalog",
     "check",
     "command_line",
+    "components",
     "confinement_failure",
+    "denoised",
+    "describe",
     "ended_before_the_search",
     "event_from_json",
+    "expression_values",
     "fingerprint",
     "load_problem",
     "nearest_point",
@@ -103,8 +136,10 @@ __all__ = [
     "primal_integral",
     "read_solution",
     "readable_paths",
+    "times_found_again",
     "usable_cores",
     "usable_memory",
     "validate",
+    "workbook",
     "worst_violations",
 ]
