@@ -36,11 +36,13 @@ class Trial:
 
     @property
     def options(self) -> Options:
-        return replace(self.variant.options, seed=self.seed)
+        return replace(self.variant.options, seed=self.seed, review=False)
 
     def to_json(self) -> dict[str, Any]:
         names = {"instance": self.instance.name, "variant": self.variant.name, "stop_at": self.variant.stop_at}
-        return names | asdict(self.options)
+        # Later options count only if they are set, so that the runs of an older journal are still found.
+        unset = [name for name in ("alternatives", "stall", "gap", "review") if not getattr(self.options, name)]
+        return names | {name: value for name, value in asdict(self.options).items() if name not in unset}
 
 
 @dataclass

@@ -44,7 +44,9 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         start, warm = random_point(search, reach=10 ** rng.uniform(0, 3)), bool(rng.random() < 0.5)
         if centre := search.incumbent:
             start = np.where(search.problem.integer, centre.x, start)
-            start = _hop(search, centre.x, start) if rng.random() < params.hops else start
+            is_hop = rng.random() < params.hops
+            start = _hop(search, centre.x, start) if is_hop else start
+            search.report.is_afresh = not (is_hop or structure.integers)
 
 
 def _hop(search: Search, x: Floats, far: Floats) -> Floats:

@@ -20,9 +20,14 @@ def run_stages(search: Search, plan: Plan, worker: int, listen: Callable[[], Non
     for index, stage in enumerate(plan.stages):
         share = stage.share / sum(later.share for later in plan.stages[index:])
         if stage.name == AUTO:
-            run_portfolio(search, plan, share * search.clock.remaining, worker, listen)
+            run_portfolio(search, plan, _seconds(search, share), worker, listen)
         else:
             _run_heuristic(search, plan, HEURISTICS[stage.name], share, listen)
+
+
+def _seconds(search: Search, share: float) -> float:
+    """The last stage has all that is left, even if the run is extended."""
+    return math.inf if share == 1 else share * search.clock.remaining
 
 
 def _run_heuristic(search: Search, plan: Plan, heuristic: Heuristic, share: float, listen: Callable[[], None]) -> None:
@@ -32,7 +37,7 @@ def _run_heuristic(search: Search, plan: Plan, heuristic: Heuristic, share: floa
         _find_first_solution(search, plan, listen)
         if not search.incumbent:
             return
-    stepper = Stepper(search, heuristic, plan.params[name], share * search.clock.remaining)
+    stepper = Stepper(search, heuristic, plan.params[name], _seconds(search, share))
     while not stepper.finished:
         _turn(search, stepper, max(_TURN, search.clock.elapsed / 100), listen)
         search.shared(_RootBound).prove_once(plan, listen)
