@@ -1,5 +1,7 @@
 """What a request's sender owns, and what was shared with them."""
 
+from uuid import UUID
+
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.db.models import Q
@@ -31,11 +33,15 @@ def remember(request: HttpRequest, share: Share) -> None:
 
 
 def reads_shared_run(request: HttpRequest, id: object) -> bool:
-    """`id` is from the address, and in some routes is not a run's, or not even a UUID."""
+    """`id` is from the address, and in some routes is not a run's, or not even a UUID. Solves are shared too."""
     if not settings.ACCOUNTS or request.method not in ("GET", "HEAD"):
         return False
     opened = request.session.get(_SESSION_KEY, [])
     if not opened:
         return False
     shares = Share.objects.filter(id__in=opened).exclude(run__model__owner__is_active=False)
-    return str(id) in map(str, shares.values_list("run", flat=True))
+    try:
+        id = UUID(str(id))
+    except ValueError:
+        return False
+    return shares.filter(Q(run=id) | Q(run__solves=id)).exists()

@@ -17,7 +17,8 @@ class Account(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, on_delete=models.CASCADE, primary_key=True)
     slots = models.PositiveIntegerField(null=True, blank=True, help_text="Solver processes at the same time.")
     active_runs = models.PositiveIntegerField(null=True, blank=True, help_text="Queued and running together.")
-    time_limit = models.PositiveIntegerField(null=True, blank=True, help_text="Of one run, in seconds.")
+    time_limit = models.PositiveIntegerField(null=True, blank=True, help_text="Of one run or script, in seconds.")
+    solves = models.PositiveIntegerField(null=True, blank=True, help_text="Of one script.")
     storage_mb = models.PositiveIntegerField("storage", null=True, blank=True, help_text="In megabytes.")
     served = models.DateTimeField(null=True, editable=False, help_text="When a worker last took one of their jobs.")
 

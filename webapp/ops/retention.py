@@ -14,19 +14,19 @@ _UPLOAD_IN_PROGRESS = timedelta(hours=1)
 
 
 def old_runs(before: datetime) -> QuerySet[Run]:
-    return Run.objects.filter(ended__lt=before).select_related("model")
+    return Run.objects.filter(ended__lt=before, part_of=None).select_related("model")
 
 
 def unused_models(before: datetime) -> QuerySet[StoredModel]:
     """Those that have no run left once the old runs are gone."""
     kept = Run.objects.filter(Q(ended=None) | Q(ended__gte=before))
-    return StoredModel.objects.filter(created__lt=before).exclude(id__in=kept.values("model"))
+    return StoredModel.objects.filter(created__lt=before, made_by=None).exclude(id__in=kept.values("model"))
 
 
 def orphaned_folders() -> Iterator[str]:
     """Left by deleting a user, or by a server that was killed during an upload."""
     folders = storage.folders_in("models")
-    known = {model.folder for model in StoredModel.objects.only("id")}
+    known = {model.folder for model in StoredModel.objects.filter(made_by=None).only("id", "location")}
     settled = timezone.now() - _UPLOAD_IN_PROGRESS
     for folder in folders:
         if folder not in known:

@@ -79,8 +79,7 @@ def create_run(
     if model.state == StoredModel.State.FAILED:
         raise service.InputError(model.error)
     name = name or f"{model.name} · {options.pipeline}"[:NAME_LENGTH]
-    workers = {"workers": options.least_workers, "auto_workers": options.workers == service.AUTO_WORKERS}
-    run = Run(model=model, name=name, parent=parent, **vars(options) | workers)
+    run = Run(model=model, name=name, parent=parent, **Run.fields_for(options))
     with _deleted_on_failure(run.folder):
         if start is not None:
             run.start = default_storage.save(f"{run.folder}/{_file_name(start)}", start)

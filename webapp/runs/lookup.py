@@ -13,16 +13,21 @@ M = TypeVar("M", bound=Model)
 
 
 def models(request: HttpRequest) -> QuerySet[StoredModel]:
-    return StoredModel.objects.filter(access.owned(request)).defer("inspection")
+    return StoredModel.objects.filter(access.owned(request), made_by=None).defer("inspection")
 
 
 def runs(request: HttpRequest) -> QuerySet[Run]:
+    """Those that the sender has started, so without the solves of scripts."""
+    return own_runs(request).filter(part_of=None)
+
+
+def own_runs(request: HttpRequest) -> QuerySet[Run]:
     return _all_runs().filter(access.owned(request, "model__owner"))
 
 
 def readable_runs(request: HttpRequest, id: UUID) -> QuerySet[Run]:
     """The run if it is the sender's, or if it was shared with them and the request changes nothing."""
-    return (_all_runs() if access.reads_shared_run(request, id) else runs(request)).filter(id=id)
+    return (_all_runs() if access.reads_shared_run(request, id) else own_runs(request)).filter(id=id)
 
 
 def pipelines(request: HttpRequest) -> QuerySet[SavedPipeline]:
@@ -37,12 +42,19 @@ def run(request: HttpRequest, id: UUID) -> Run:
     return _one(readable_runs(request, id), id, "run")
 
 
+def solved(request: HttpRequest, id: UUID) -> Run:
+    """The run that has the points and the history: for a script's run, its main solve."""
+    return run(request, id).solved
+
+
 def pipeline(request: HttpRequest, id: UUID) -> SavedPipeline:
     return _one(pipelines(request), id, "pipeline")
 
 
 def _all_runs() -> QuerySet[Run]:
-    return Run.objects.select_related("model").defer("model__inspection", "model__output")
+    models = ("model", "main__model", "main__part_of__model", "part_of__model")
+    bulky = (f"{model}__{field}" for model in models for field in ("inspection", "output"))
+    return Run.objects.select_related(*models).defer(*bulky)
 
 
 def _one(visible: QuerySet[M], id: UUID, noun: str) -> M:

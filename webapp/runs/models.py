@@ -20,7 +20,7 @@ MAX_WORKERS = 64
 
 
 class StoredModel(models.Model):
-    """An optimisation model, uploaded once and solved many times."""
+    """An optimisation model, uploaded once and solved many times. Or what a script gave to one solve."""
 
     class State(models.TextChoices):
         PENDING = "pending"
@@ -35,6 +35,14 @@ class StoredModel(models.Model):
     files = models.JSONField(default=list, help_text="The names of the uploaded files.")
     size = models.BigIntegerField(default=0, help_text="Of the uploaded files, in bytes.")
     selection = models.JSONField(default=dict, help_text="Which of a script's models or objectives is meant.")
+    arguments = models.JSONField(default=list, help_text="Of the script's command line.")
+    parameters = models.JSONField(default=dict, help_text="Values that override the script's mutable parameters.")
+    bounds = models.JSONField(default=dict, help_text="Lower and upper bounds that narrow variables, by name.")
+    is_script = models.BooleanField(null=True, help_text="Null until a worker has looked into the files.")
+    made_by = models.ForeignKey(
+        "Run", null=True, on_delete=models.CASCADE, related_name="+", help_text="The script's run, for a solve's model."
+    )
+    location = models.TextField(blank=True, help_text="The folder of a solve's model, within that of the script's run.")
 
     state = models.CharField(max_length=10, choices=State, default=State.PENDING)
     error = models.TextField(blank=True)
@@ -59,7 +67,7 @@ class StoredModel(models.Model):
 
     @property
     def folder(self) -> str:
-        return f"models/{self.id}"
+        return self.location or f"models/{self.id}"
 
     @property
     def upload_folder(self) -> str:
@@ -74,7 +82,11 @@ class StoredModel(models.Model):
 
 
 class Run(models.Model):
-    """One search on a model."""
+    """One search on a model, or the running of a script.
+
+    Each solve of a script is a run of its own, on a model of its own. The script's run searches nothing. It shows the
+    result of its main solve, and repeats that one's events in its stream.
+    """
 
     class State(models.TextChoices):
         QUEUED = "queued"
@@ -98,19 +110,41 @@ class Run(models.Model):
     workers = models.PositiveSmallIntegerField(default=1, help_text="With auto_workers, the most it has had at once.")
     auto_workers = models.BooleanField(default=False, help_text="It borrows idle slots.")
     settings = models.JSONField(default=dict)
+    alternatives = models.PositiveSmallIntegerField(default=0)
+    stall = models.FloatField(null=True, help_text="It ends after so many seconds without a better solution.")
+    gap_limit = models.FloatField(null=True, help_text="It ends at this gap.")
     start = models.TextField(blank=True, help_text="The name in the storage of the solution to start from.")
+    earlier_seconds = models.FloatField(default=0.0, help_text="Of the history that it took over from its parent.")
+
+    script = models.JSONField(null=True, help_text="How the script is run, if this is a script's run.")
+    resumes = models.JSONField(null=True, help_text="The parent's solve, and its incumbent, that were continued.")
+    main = models.ForeignKey(
+        "self", null=True, on_delete=models.SET_NULL, related_name="+", help_text="Its main solve."
+    )
+    solve_count = models.IntegerField(default=0)
+    script_seconds = models.FloatField(default=0.0, help_text="How much of the total time has been used.")
+    script_end = models.JSONField(default=dict, help_text="How the script ended, with its error and its warnings.")
+    revision = models.IntegerField(default=0, help_text="Rises when the script prints, writes or solves.")
+    question = models.JSONField(null=True, help_text="The kind and the choices of a selection that is missing.")
+
+    part_of = models.ForeignKey(
+        "self", null=True, on_delete=models.CASCADE, related_name="solves", help_text="The script's run, for a solve."
+    )
+    number = models.IntegerField(null=True, help_text="Of a solve, from 1.")
+    call = models.JSONField(null=True, help_text="Where the script asked for this solve, and the size of its model.")
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     status = models.CharField(max_length=12, default="no_solution")
     objective = models.FloatField(null=True)
     bound = models.FloatField(null=True)
     withdrawn = models.BooleanField(default=False, help_text="A proof was contradicted, so no bound or proof counts.")
-    seconds = models.FloatField(default=0.0, help_text="How much of the time limit has been used.")
+    reason = models.CharField(max_length=12, blank=True, help_text="Why its search ended.")
+    seconds = models.FloatField(default=0.0, help_text="Its clock, which ends at the deadline.")
     error = models.TextField(blank=True)
     ended = models.DateTimeField(null=True)
     event_count = models.BigIntegerField(default=0)
     incumbent_count = models.IntegerField(default=0)
-    size = models.BigIntegerField(default=0, help_text="Of its start, its events and its points, in bytes.")
+    size = models.BigIntegerField(default=0, help_text="Of all that is stored for it, in bytes.")
 
     closing = models.BooleanField(default=False, help_text="A worker has a proof or has used up the time.")
     saturated = models.BooleanField(default=False, help_text="An extra job ended or failed, so it gets no other.")
@@ -133,13 +167,48 @@ class Run(models.Model):
     def active(self) -> bool:
         return self.state in self.ACTIVE
 
+    @property
+    def is_script(self) -> bool:
+        return self.script is not None
+
+    @property
+    def solved(self) -> "Run":
+        """The run that has this one's points, history and problem."""
+        return self.main or self
+
+    @property
+    def whole(self) -> "Run":
+        """The run that the user started, which has the name and the uploaded model."""
+        return self.part_of or self
+
+    @property
+    def solve_label(self) -> str:
+        """Which solve its result belongs to, if there are several."""
+        solve, count = self.solved, self.whole.solve_count
+        return f"solve {solve.number} of {count} ({solve.call['place']})" if solve.call and count > 1 else ""
+
+    @property
+    def solve_record(self) -> dict[str, object] | None:
+        """The same for a result file."""
+        solve, count = self.solved, self.whole.solve_count
+        if not (solve.call and count > 1):
+            return None
+        return {"number": solve.number, "of": count} | {key: solve.call[key] for key in ("file", "line", "cell")}
+
+    @property
+    def deadline(self) -> float:
+        return self.earlier_seconds + self.time_limit
+
     def seconds_at_heartbeat(self) -> float:
         """The clocks of its workers go on while they have nothing to report."""
+        if self.is_script:
+            return self.seconds
         seconds = self.jobs.exclude(token=None).aggregate(seconds=models.Max("seconds", default=0.0))["seconds"]
-        return max(self.seconds, min(float(seconds), self.time_limit))
+        return max(self.seconds, min(float(seconds), self.deadline))
 
     def has_begun_searching(self) -> bool:
-        return self.events.filter(data__event="heuristic_started").exists()
+        own = self.events.filter(data__seconds__gte=self.earlier_seconds)
+        return own.filter(data__event="heuristic_started").exists()
 
     @property
     def options(self) -> Options:
@@ -149,7 +218,24 @@ class Run(models.Model):
             seed=self.seed,
             workers=AUTO_WORKERS if self.auto_workers else self.workers,
             settings=self.settings,
+            alternatives=self.alternatives,
+            stall=self.stall,
+            gap=self.gap_limit,
         )
+
+    @staticmethod
+    def fields_for(options: Options) -> dict[str, object]:
+        return {
+            "pipeline": options.pipeline,
+            "time_limit": options.time_limit,
+            "seed": options.seed,
+            "workers": options.least_workers,
+            "auto_workers": options.workers == AUTO_WORKERS,
+            "settings": dict(options.settings),
+            "alternatives": options.alternatives,
+            "stall": options.stall,
+            "gap_limit": options.gap,
+        }
 
 
 class Job(models.Model):
@@ -159,6 +245,9 @@ class Job(models.Model):
     run = models.ForeignKey(Run, null=True, on_delete=models.CASCADE, related_name="jobs")
     number = models.PositiveSmallIntegerField(default=0, help_text="Selects the strategy and the seed.")
     is_extra = models.BooleanField(default=False, help_text="It holds an idle slot, only until another job wants it.")
+    host = models.ForeignKey(
+        "self", null=True, on_delete=models.CASCADE, related_name="+", help_text="The script's job, whose slot it uses."
+    )
     losses = models.PositiveSmallIntegerField(default=0, help_text="How often it was lost with its worker.")
 
     token = models.UUIDField(null=True, help_text="Of the lease, or null while it waits. Only its holder may write.")
@@ -231,6 +320,37 @@ class Point(models.Model):
             max_absolute_violation=self.max_absolute_violation,
             values=self.values.tolist(),
         )
+
+
+class Finding(models.Model):
+    """The latest of one kind that a search has said about its answer, such as the duals. Too large for the stream."""
+
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="findings", db_index=False)
+    kind = models.CharField(max_length=20)
+    data = models.TextField(help_text="As JSON.")
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["run", "kind"], name="finding_kind"),)
+
+
+class Printed(models.Model):
+    """A piece of what a script has printed. The pieces are in the order of their ids."""
+
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="printed")
+    text = models.TextField()
+
+
+class Output(models.Model):
+    """A figure or a table that a script has shown, or a file that it has written. Its content is untrusted."""
+
+    run = models.ForeignKey(Run, on_delete=models.CASCADE, related_name="outputs", db_index=False)
+    name = models.TextField()
+    kind = models.CharField(max_length=10)
+    size = models.BigIntegerField()
+    stored = models.TextField(help_text="Its name in the storage, which the script has no say in.")
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["run", "name"], name="output_name"),)
 
 
 class Digest(models.Model):

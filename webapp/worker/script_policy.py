@@ -35,7 +35,7 @@ class ScriptPolicy:
         """None until the self-test has ended."""
         return self._obstacle.result() is None if self._obstacle.done() else None
 
-    def prepare(self, model: StoredModel, files: list[Path], folder: Path, **options: Any) -> service.Prepared:
+    def prepare(self, model: StoredModel, files: list[Path], folder: Path, /, **options: Any) -> service.Prepared:
         if self._unconfined and model.owner_id is None:
             return service.prepare(files, folder, confined=False, **options)
         try:
