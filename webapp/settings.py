@@ -59,10 +59,14 @@ USER_LIMITS = {
     "slots": environment.number("USER_SLOTS", 4),
     "active_runs": environment.number("USER_ACTIVE_RUNS", 100),
     "time_limit": environment.number("USER_TIME_LIMIT", 3600),
+    "solves": environment.number("USER_SOLVES", 1000),
     "storage_mb": environment.number("USER_STORAGE_MB", 2048),
 }
 REQUESTS_PER_MINUTE = environment.number("USER_REQUESTS_PER_MINUTE", 1200)
 UPLOAD_LIMIT = environment.megabytes("UPLOAD_MB", 256 if ACCOUNTS else 4096)
+# A dropped folder comes as its files, each with a field for its path.
+DATA_UPLOAD_MAX_NUMBER_FILES = 2001
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 2100
 SOLVER_MEMORY = environment.megabytes("SOLVER_MEMORY_MB", psutil.virtual_memory().total // 2 // 2**20)
 SCRIPT_LIMITS = {
     "seconds": environment.number("SCRIPT_SECONDS", 300),
