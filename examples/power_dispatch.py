@@ -8,11 +8,12 @@ import random
 
 import pyomo.environ as pyo
 
-rng = random.Random(7)
-UNITS = range(10)
-LOAD_SHARE = (0.42, 0.38, 0.55, 0.74, 0.80, 0.71, 0.84, 0.58)
-PERIODS, RESERVE = range(len(LOAD_SHARE)), 1.08
+MW = pyo.units.MW
+UNITS = [f"Unit {letter}" for letter in "ABCDEFGHIJ"]
+LOAD_SHARE = {"00:00": 0.42, "03:00": 0.38, "06:00": 0.55, "09:00": 0.74}
+LOAD_SHARE |= {"12:00": 0.80, "15:00": 0.71, "18:00": 0.84, "21:00": 0.58}
 
+rng = random.Random(7)
 most = {u: rng.randint(80, 420) for u in UNITS}
 least = {u: round(0.3 * most[u]) for u in UNITS}
 idle_cost = {u: rng.uniform(0.9, 1.6) * most[u] for u in UNITS}
@@ -20,33 +21,57 @@ fuel_cost = {u: rng.uniform(7, 10) for u in UNITS}
 curvature = {u: rng.uniform(0.4, 1.2) / most[u] for u in UNITS}
 ripple = {u: rng.uniform(0.3, 0.6) * most[u] for u in UNITS}
 start_cost = {u: rng.uniform(1, 3) * most[u] for u in UNITS}
-load = {t: LOAD_SHARE[t] * sum(most.values()) for t in PERIODS}
+load = {t: share * sum(most.values()) for t, share in LOAD_SHARE.items()}
 
-m = pyo.ConcreteModel()
-m.on = pyo.Var(UNITS, PERIODS, domain=pyo.Binary)
-m.started = pyo.Var(UNITS, PERIODS, bounds=(0, 1))
-m.extra = pyo.Var(UNITS, PERIODS, bounds=lambda m, u, t: (0, most[u] - least[u]), doc="Output above the minimum, MW")
+m = pyo.ConcreteModel("Power dispatch")
+m.unit = pyo.Set(initialize=UNITS)
+m.period = pyo.Set(initialize=list(LOAD_SHARE))
+m.fuel_price = pyo.Param(initialize=1.0, mutable=True, doc="Price of fuel, as a multiple of today's")
+m.reserve_factor = pyo.Param(initialize=1.08, mutable=True, doc="Running capacity needed for each MW of load")
+
+m.on = pyo.Var(m.unit, m.period, domain=pyo.Binary, doc="The unit is running")
+m.started = pyo.Var(m.unit, m.period, bounds=(0, 1), doc="The unit has just been started")
+m.extra = pyo.Var(
+    m.unit, m.period, bounds=lambda m, u, t: (0, most[u] - least[u]), units=MW, doc="Output above the minimum"
+)
 
 
-def output(u, t):
+@m.Expression(m.unit, m.period, doc="Output in MW")
+def output(m, u, t):
     return least[u] * m.on[u, t] + m.extra[u, t]
 
 
-def before(t):
-    return (t - 1) % len(PERIODS)
+@m.Constraint(m.period, doc="Output meets the load")
+def balance(m, t):
+    return sum(m.output[u, t] for u in m.unit) == load[t]
 
 
-def running_cost(u, t):
+@m.Constraint(m.period, doc="The running units have capacity to spare")
+def reserve(m, t):
+    return sum(most[u] * m.on[u, t] for u in m.unit) >= m.reserve_factor * load[t]
+
+
+@m.Constraint(m.unit, m.period, doc="Only a running unit has output")
+def only_if_on(m, u, t):
+    return m.output[u, t] <= most[u] * m.on[u, t]
+
+
+@m.Constraint(m.unit, m.period, doc="A unit that was off has to be started")
+def start(m, u, t):
+    return m.started[u, t] >= m.on[u, t] - m.on[u, m.period.prevw(t)]
+
+
+@m.Constraint(m.unit, m.period, doc="Output changes by at most half the capacity")
+def ramp(m, u, t):
+    return -0.5 * most[u], m.output[u, t] - m.output[u, m.period.prevw(t)], 0.5 * most[u]
+
+
+def fuel_used(u, t):
     valves = ripple[u] * pyo.sin(12 * m.extra[u, t] / most[u]) ** 2
-    return idle_cost[u] * m.on[u, t] + fuel_cost[u] * output(u, t) + curvature[u] * m.extra[u, t] ** 2 + valves
+    return fuel_cost[u] * m.output[u, t] + curvature[u] * m.extra[u, t] ** 2 + valves
 
 
-m.balance = pyo.Constraint(PERIODS, rule=lambda m, t: sum(output(u, t) for u in UNITS) == load[t])
-m.reserve = pyo.Constraint(PERIODS, rule=lambda m, t: sum(most[u] * m.on[u, t] for u in UNITS) >= RESERVE * load[t])
-m.only_if_on = pyo.Constraint(UNITS, PERIODS, rule=lambda m, u, t: output(u, t) <= most[u] * m.on[u, t])
-m.start = pyo.Constraint(UNITS, PERIODS, rule=lambda m, u, t: m.started[u, t] >= m.on[u, t] - m.on[u, before(t)])
-m.ramp = pyo.Constraint(
-    UNITS, PERIODS, rule=lambda m, u, t: (-0.5 * most[u], output(u, t) - output(u, before(t)), 0.5 * most[u])
-)
-
-m.cost = pyo.Objective(expr=sum(running_cost(u, t) + start_cost[u] * m.started[u, t] for u in UNITS for t in PERIODS))
+m.fuel = pyo.Expression(expr=m.fuel_price * sum(fuel_used(u, t) for u, t in m.on), doc="Cost of fuel")
+m.standing = pyo.Expression(expr=sum(idle_cost[u] * m.on[u, t] for u, t in m.on), doc="Cost of keeping units running")
+m.start_ups = pyo.Expression(expr=sum(start_cost[u] * m.started[u, t] for u, t in m.on), doc="Cost of starting units")
+m.cost = pyo.Objective(expr=m.fuel + m.standing + m.start_ups, doc="Cost of the day")
