@@ -1,0 +1,1 @@
+"""What if? Versions of a model, sweeps, and what differs between runs."""
