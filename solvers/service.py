@@ -20,6 +20,7 @@ from solvers.formats.script.confinement import readable_paths
 from solvers.formats.script.self_test import confinement_failure
 from solvers.formats.snapshot import fingerprint, load_problem
 from solvers.formats.workbook import workbook
+from solvers.formats.zips import unzip
 from solvers.model.check import TOLERANCE, Verdict, check
 from solvers.model.components import Component, components, describe
 from solvers.model.errors import InputError
@@ -137,6 +138,7 @@ __all__ = [
     "read_solution",
     "readable_paths",
     "times_found_again",
+    "unzip",
     "usable_cores",
     "usable_memory",
     "validate",

@@ -88,6 +88,7 @@ INSTALLED_APPS = [
     "webapp.ops",
     "webapp.pages",
     "webapp.runs",
+    "webapp.scenarios",
 ]
 MIDDLEWARE = [
     "webapp.ops.request_log.log_requests",
