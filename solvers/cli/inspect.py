@@ -22,14 +22,25 @@ if TYPE_CHECKING:
 _PICTURE_LINES = 22
 
 
-@click.command()
+@click.command(cls=arguments.WithScriptArguments)
 @arguments.files
 @arguments.model
 @arguments.objective
+@arguments.parameters
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-def inspect(files: Sequence[Path], model: str | None, objective: str | None, as_json: bool) -> None:
+def inspect(
+    *,
+    files: Sequence[Path],
+    model: str | None,
+    objective: str | None,
+    parameters: Sequence[str],
+    script_arguments: Sequence[str],
+    as_json: bool,
+) -> None:
     """Describe MODEL: sizes, class, operators, convexity, sparsity, and warnings."""
-    with Supervisor() as supervisor, prepared_model(files, model, objective) as path:
+    values = arguments.parameter_values(parameters)
+    preparation = prepared_model(files, model=model, objective=objective, parameters=values, arguments=script_arguments)
+    with Supervisor() as supervisor, preparation as path:
         found = supervisor.inspect(path)
     if as_json:
         click.echo(json.dumps(found.to_json()))

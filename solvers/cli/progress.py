@@ -6,15 +6,20 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-import click
-
-from solvers.cli.text import number, printable
-from solvers.search.events import Bound, Dive, Event, HeuristicStarted, Incumbent, Log, Observer, Vns, Withdrawal
+from solvers.cli.text import echo_if_heard, number, printable
+from solvers.search.events import Bound, Dive, Event, HeuristicStarted, Incumbent, Log, Observer, Phase, Vns, Withdrawal
 
 _BOUND_LINE_SECONDS = 2.0
+_PHASES = {
+    "loading": "loading the solver",
+    "compiling": "compiling the kernels",
+    "searching": "reading and presolving",
+    "alternatives": "looking for alternatives",
+    "explaining": "looking for what is in conflict",
+}
 
 
-class _Standing:
+class Standing:
     """Where the search stands, and the lines that tell how it got there."""
 
     def __init__(self, echo: Callable[[str], None]) -> None:
@@ -53,6 +58,8 @@ class _Standing:
                 self._line(event.seconds, "")
             case HeuristicStarted():
                 self.activity = event.heuristic
+            case Phase():
+                self.activity = _PHASES[event.phase]
             case Vns():
                 self.activity = f"{event.heuristic}, k = {event.k}"
             case Dive():
@@ -71,16 +78,10 @@ class _Standing:
         self._echo(line.rstrip())
 
 
-def _echo_if_heard(line: str) -> None:
-    """`incumbent solve | head` must still write its results."""
-    with suppress(BrokenPipeError):
-        click.echo(line)
-
-
 @contextmanager
 def display(time_limit: float) -> Iterator[Observer]:
     if not sys.stdout.isatty():
-        yield _Standing(_echo_if_heard)
+        yield Standing(echo_if_heard)
         return
     from rich.console import Console
     from rich.live import Live
@@ -88,7 +89,7 @@ def display(time_limit: float) -> Iterator[Observer]:
     from rich.table import Table
 
     console = Console(markup=False, highlight=False, emoji=False)
-    standing = _Standing(console.out)
+    standing = Standing(console.out)
 
     def status_line() -> Table:
         line, seconds = Table.grid(padding=(0, 2)), min(standing.seconds, time_limit)

@@ -1,6 +1,7 @@
 """Plain text that reads the same on a terminal and in a log file."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import click
 
@@ -14,10 +15,16 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() or each in "\n\t" else repr(each)[1:-1] for each in text)
 
 
+def echo_if_heard(text: str, *, err: bool = False, nl: bool = True) -> None:
+    """`incumbent solve | head` must still write its results."""
+    with suppress(BrokenPipeError):
+        click.echo(text, err=err, nl=nl)
+
+
 def echo_table(title: str, rows: Sequence[Sequence[str]]) -> None:
     """Columns are aligned, and never cut or wrapped."""
     cells = [[printable(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    click.secho(f"\n{printable(title)}", bold=True)
+    echo_if_heard(click.style(f"\n{printable(title)}", bold=True))
     for row in cells:
-        click.echo("".join(f"  {cell:{width}}" for cell, width in zip(row, widths, strict=True)).rstrip())
+        echo_if_heard("".join(f"  {cell:{width}}" for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from solvers.formats import limits
 from solvers.formats.choices import choose
-from solvers.formats.files import decode, read_bytes
+from solvers.formats.files import read_bytes, read_text
 from solvers.formats.nl.header import as_bytes, looks_like_nl
+from solvers.formats.script.notebook import SCRIPT_SUFFIXES, code_of
 from solvers.formats.zips import unzip, vacant
 from solvers.model.errors import InputError
 
@@ -21,8 +22,8 @@ _EXPORT_ADVICE = {
     ".gms": "a GAMS model is not read. Export it as .nl: run GAMS with `minlp=convert` and `AmplNL` in convert.opt",
     ".mod": "an AMPL model is not read. Export it as .nl in AMPL: `model {name}; option auxfiles rc; write gmodel;`",
     ".jl": 'a JuMP script is not run. Export its model as .nl in Julia: `write_to_file(model, "model.nl")`',
-    ".ipynb": "a notebook is not run. Export it as a script: `jupyter nbconvert --to script {name}`",
 }
+_NO_SOURCE = re.compile(r"\..*|__pycache__|venv|.*-results")
 
 
 def kind_of(path: Path) -> str:
@@ -30,8 +31,17 @@ def kind_of(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
-def gather(files: Sequence[Path], folder: Path, *, copy: bool, confined: bool = False) -> list[Path]:
-    """The files with every zip unpacked into `folder`. With `copy`, or with a zip among them, all end up there."""
+def is_script(path: Path) -> bool:
+    return path.suffix.lower() in SCRIPT_SUFFIXES
+
+
+def gather(
+    files: Sequence[Path], folder: Path, *, copy: bool, confined: bool = False, root: Path | None = None
+) -> list[Path]:
+    """The files with every zip unpacked into `folder`. With `copy`, or with a zip among them, all end up there.
+
+    There, those below `root` keep their paths from it, and the others lie side by side.
+    """
     if len(files) > limits.MAX_FILES:
         raise InputError(f"there are more than {limits.MAX_FILES:,} files")
     for file in files:
@@ -47,8 +57,22 @@ def gather(files: Sequence[Path], folder: Path, *, copy: bool, confined: bool = 
         if file.suffix.lower() == ".zip":
             gathered += unzip(file, folder, gathered, confined=confined)
         else:
-            gathered.append(Path(shutil.copyfile(file, vacant(folder, file.name))))
+            name = file.relative_to(root).as_posix() if root and file.is_relative_to(root) else file.name
+            gathered.append(Path(shutil.copyfile(file, vacant(folder, name))))
     return gathered
+
+
+def with_folders_opened(paths: Sequence[Path]) -> list[Path]:
+    """Each folder gives way to the files in it, without hidden ones and the results of earlier runs."""
+    files = []
+    for path in paths:
+        files += [] if path.is_dir() else [path]
+        for folder, inner, names in os.walk(path):
+            inner[:] = sorted(name for name in inner if not _NO_SOURCE.fullmatch(name))
+            files += [Path(folder, name) for name in sorted(names) if not name.startswith(".")]
+            if len(files) > limits.MAX_FILES:
+                raise InputError(f"there are more than {limits.MAX_FILES:,} files", file=str(path))
+    return files
 
 
 def main_file(files: Sequence[Path], model: str | None) -> tuple[Path, str | None]:
@@ -69,15 +93,17 @@ def main_file(files: Sequence[Path], model: str | None) -> tuple[Path, str | Non
 
 def _entry_scripts(files: Sequence[Path]) -> list[Path]:
     """The scripts that no other one imports; of those, the ones that use Pyomo, directly or not."""
-    sources = {file: decode(read_bytes(file), file.name) for file in files if file.suffix.lower() == ".py"}
+    sources = {file: code_of(read_text(file), file.name) for file in files if is_script(file)}
     lines = {
-        file: " ".join(re.findall(r"^[ \t]*(?:from|import)\b.*", text, re.MULTILINE)) for file, text in sources.items()
+        file: " ".join(re.findall(r"^[ \t]*(?:from|import|%run)\b.*", text, re.MULTILINE))
+        for file, text in sources.items()
     }
     imports = {file: set(re.findall(r"\w+", text)) - {file.stem} for file, text in lines.items()}
     imported = set().union(*imports.values())
-    entries = [file for file in sources if file.stem not in imported and file.stem != "__init__"] or list(sources)
-    own = {file.stem for file in sources} | {"pyomo"}
-    return [file for file in entries if imports[file] & own] or entries
+    imported.add("__init__")
+    entries = [file for file in sources if file.stem not in imported or kind_of(file) == ".ipynb"] or list(sources)
+    own = {file.stem for file in sources} | {file.parent.name for file in sources if file.stem == "__init__"}
+    return [file for file in entries if imports[file] & (own | {"pyomo"})] or entries
 
 
 def _by_content(files: Sequence[Path]) -> Path:
@@ -88,4 +114,4 @@ def _by_content(files: Sequence[Path]) -> Path:
         if kind_of(file) not in (".col", ".row") and looks_like_nl(as_bytes(read_bytes(file), file.name)):
             return file
     names = ", ".join(file.name for file in files[:5]) or "no files"
-    raise InputError(f"no model among {names}: supply an .nl file or a Pyomo script (.py)")
+    raise InputError(f"no model among {names}: supply an .nl file or a Pyomo script (.py or .ipynb)")

@@ -18,7 +18,12 @@ MAX_NESTING = 1_000_000
 """Operators and operands of one expression that are begun and not yet complete."""
 MAX_ALL_DIFFERENT = 500
 MAX_OUTPUT_BYTES = 64 * 1024
-"""Of a script's output, this much is kept: its beginning and its end."""
+"""Of what a script printed, this much goes with a prepared model or an error: its beginning and its end."""
+MAX_STREAMED_BYTES = MEGABYTE
+"""Of what an uploaded script prints, this much is passed on as it comes, and then only its end."""
+MAX_OUTPUTS = 200
+MAX_OUTPUT_FILE_BYTES = 50 * MEGABYTE
+MAX_OUTPUTS_BYTES = 200 * MEGABYTE
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class ScriptLimits:
     """What a confined script may use."""
 
     seconds: float = 300.0
-    """Of wall time, and of CPU time."""
+    """Of wall time, and of CPU time. The time in which it waits for a solver does not count."""
     memory_bytes: int = 4096 * MEGABYTE
     disk_bytes: int = 1024 * MEGABYTE
 

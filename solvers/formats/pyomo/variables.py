@@ -4,9 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.kernel.block import IBlock
 from pyomo.gdp import Disjunct
 
 from solvers.model.errors import InputError
+
+ADDED_BLOCK = "_piecewise_"
+"""How the name begins of a block that is part of a model only while that is being written."""
+
+
+def root_of(block: Any) -> Any:
+    """The whole model. A block that is solved on its own may use the variables of any other."""
+    while (parent := block.parent if isinstance(block, IBlock) else block.parent_block()) is not None:
+        block = parent
+    return block
 
 
 def components(block: Any, ctype: Any, *, active: bool | None = None) -> list[Any]:
@@ -43,6 +54,7 @@ def load_values(model: Any, values: Mapping[str, float]) -> None:
     known = {name_of(variable): variable for variable in (*components(model, pyo.Var), *booleans)}
     if not values:
         raise InputError("there is no solution to load")
+    values = {name: value for name, value in values.items() if name in known or ADDED_BLOCK not in name}
     if unknown := [name for name in values if name not in known]:
         raise InputError(f"the model has no variable named {unknown[0]!r}")
     linked = [(boolean, binary) for boolean, binary in linked_booleans(model) if name_of(binary) in values]

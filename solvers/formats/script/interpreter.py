@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -10,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 
 from solvers.formats.limits import ScriptLimits
-from solvers.formats.script.request import Request, Setup
+from solvers.formats.script.request import Setup
 
 # Importing the child through the package's __init__ files would load numpy, whose threads cannot be confined later.
 _BOOTSTRAP = """
@@ -33,18 +34,36 @@ class Interpreter:
         self._scratch_status = self.scratch.lstat()
         self.log = TemporaryFile()  # noqa: SIM115
         self._child: subprocess.Popen[bytes] | None = None
+        self.messages = -1
+        """The descriptor from which the child's messages are read, once it has been started."""
 
     def start(self) -> "subprocess.Popen[bytes]":
-        """The child confines itself, imports Pyomo and waits for its request."""
+        """The child confines itself, imports Pyomo and waits for its request. It is started only once."""
+        if self._child:
+            return self._child
         scratch, limits = str(self.scratch), self.confinement
-        setup = Setup(parent=os.getpid(), confinement={"scratch": scratch, **asdict(limits)} if limits else None)
-        flags = ["-I" if limits else "-P", "-B", "-u", "-X", "utf8"]
+        self.messages, far_end = os.pipe()
+        confinement = {"scratch": scratch, **asdict(limits)} if limits else None
+        setup = Setup(parent=os.getpid(), messages=far_end, confinement=confinement)
+        flags = [*(["-s"] if limits else []), "-P", "-B", "-u", "-X", "utf8"]
         command = [sys.executable, *flags, "-c", _BOOTSTRAP, str(_PACKAGE), json.dumps(asdict(setup))]
         clean = {"HOME": scratch, "TMPDIR": scratch, "PATH": os.defpath} | dict.fromkeys(_THREADS, "1")
-        environment = (clean if limits else dict(os.environ)) | {"MPLBACKEND": "agg"}
-        self._child = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=self.log, stderr=self.log, env=environment
-        )
+        # With the same order in its sets, a script that is run again builds the same models.
+        environment = {"PYTHONHASHSEED": "0"} | (clean if limits else dict(os.environ)) | {"MPLBACKEND": "agg"}
+        try:
+            # In a group of its own, Ctrl-C reaches it only through its parent.
+            self._child = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=self.log,
+                stderr=self.log,
+                env=environment,
+                pass_fds=[far_end],
+                process_group=0,
+                bufsize=0,
+            )
+        finally:
+            os.close(far_end)
         return self._child
 
     def is_usable(self) -> bool:
@@ -55,18 +74,20 @@ class Interpreter:
             return False
         return has_folder and (self._child is None or self._child.poll() is None)
 
-    def send(self, request: Request) -> "subprocess.Popen[bytes]":
-        """Only once. The child is started if it has not been."""
-        child = self._child or self.start()
-        assert child.stdin is not None
-        # A child that has died is reported by its exit code.
-        with suppress(BrokenPipeError), child.stdin:
-            child.stdin.write(json.dumps(asdict(request)).encode())
-        return child
+    def kill(self) -> None:
+        """The child, with any processes that it has started."""
+        if self._child and self._child.returncode is None:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._child.pid, signal.SIGKILL)
+            self._child.kill()
+            self._child.wait()
 
     def close(self) -> None:
-        if self._child:
-            with self._child:
-                self._child.kill()
+        self.kill()
+        if self._child and self._child.stdin:
+            self._child.stdin.close()
+        if self.messages >= 0:
+            os.close(self.messages)
+            self.messages = -1
         self.log.close()
         self._folder.cleanup()

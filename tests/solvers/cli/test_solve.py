@@ -20,6 +20,21 @@ m.x = pyo.Var(domain=pyo.Integers, bounds=(1, 4))
 m.cheap = pyo.Objective(expr=m.x**2)
 m.large = pyo.Objective(expr=m.x, sense=pyo.maximize)
 """
+STUDY = """\
+import sys
+import pyomo.environ as pyo
+m = pyo.ConcreteModel()
+m.price = pyo.Param(initialize=1, mutable=True)
+m.x = pyo.Var(bounds=(float(open(sys.argv[1]).read()), 9))
+m.cost = pyo.Objective(expr=m.price * m.x)
+solver = pyo.SolverFactory("bonmin")
+solver.solve(m)
+m.x.domain = pyo.Integers
+m.x.value = None
+solver.solve(m)
+open("crews.txt", "w").write(str(m.x.value))
+1 / 0
+"""
 COMMAND = (sys.executable, "-c", "from solvers.cli.main import cli; cli()")
 QUICK = ("--pipeline", "nlp-branch-and-bound")
 
@@ -52,6 +67,26 @@ def test_a_script_with_two_objectives_is_solved_once_one_is_chosen(incumbent, tm
     ran = incumbent("solve", "plan.py", "--objective", "large", *QUICK, "--out", "out")
     assert "building the plan" in ran.stderr
     assert json.loads((tmp_path / "out" / "solution.json").read_text())["objective"] == 4
+
+
+def test_a_script_with_several_solves_leaves_the_files_of_each_and_of_the_main_one(incumbent, tmp_path):
+    (tmp_path / "study").mkdir()
+    (tmp_path / "study" / "plan.py").write_text(STUDY)
+    (tmp_path / "least.txt").write_text("2.5")
+    asked = ("--param", "price=3", "--", "least.txt")
+    ran = incumbent("solve", "study", "--workers", "1", *asked)
+    out = tmp_path / "plan-results"
+    main, first = (json.loads((out / folder / "solution.json").read_text()) for folder in (".", "solves/1"))
+    assert ran.exit_code == 0
+    assert (first["objective"], main["objective"]) == (7.5, 9)
+    assert main["solve"] == {"number": 2, "of": 2, "file": "plan.py", "cell": None, "line": 11}
+    assert (out / "events.jsonl").read_text() == (out / "solves/2/events.jsonl").read_text()
+    assert (out / "outputs" / "crews.txt").read_text() == (tmp_path / "study" / "crews.txt").read_text() == "3.0"
+    assert "Result: solve 2 of 2" in ran.stdout
+    assert "The script failed after 2 solves: plan.py, line 13: ZeroDivisionError" in ran.stderr
+    ran = incumbent("solve", "study/plan.py", "--workers", "1", "--first-solve", "--fix", "x=4", *asked)
+    only = json.loads((out / "solution.json").read_text())
+    assert (only["objective"], "solve" in only, (out / "solves").exists()) == (12, False, False)
 
 
 def test_a_failing_script_shows_its_output_and_its_own_line(incumbent, tmp_path):

@@ -67,23 +67,10 @@ SCRIPTS = {
     "from a lone builder": BUILDER.replace("limit=1", "limit=7"),
     "from pyomo_create_model": BUILDER + "def pyomo_create_model(options, model_options):\n    return build(7)",
     "kept inside main": BUILDER + "def main():\n    build(7)\nif __name__ == '__main__':\n    raise SystemExit(main())",
-    "at a solve that is guarded and followed by plots": BUILDER
-    + dedent("""
-        import matplotlib.pyplot as plt
-        from matplotlib import cm
-        figure, axes = plt.subplots()
-        draft, m = build(2), build(7)
-        solver = pyo.SolverFactory("baron", executable="C:/baron.exe")
-        assert solver.available()
-        solver.options["MaxTime"] = solver.options.threads = 5
-        try:
-            solver.solve(m, tee=True)
-        except BaseException:
-            m.x.setub(3)
-        """),
-    "at a solver class": BUILDER + "from pyomo.contrib import appsi\nappsi.solvers.Gurobi().solve(build(7))\n1 / 0",
-    "at a persistent solver": BUILDER
-    + "s = pyo.SolverFactory('cplex_persistent')\ns.set_instance(build(7))\ns.solve()",
+    "from a class": "import pyomo.environ as pyo\nclass Plant(pyo.ConcreteModel):\n    def __init__(self):\n"
+    "        super().__init__()\n        self.x = pyo.Var(bounds=(0, 7))",
+    "at the first solve, even if that is guarded": BUILDER
+    + "draft, m = build(2), build(7)\ntry:\n    pyo.SolverFactory('baron').solve(m)\nfinally:\n    m.x.setub(3)",
 }
 
 
@@ -92,14 +79,8 @@ def test_the_model_is_found(supply, script):
     assert limit_of(supply({"plant.py": SCRIPTS[script]})) == 7
 
 
-@pytest.mark.parametrize(
-    "ending",
-    [
-        "small, large = build(2), build(7)",
-        "s = pyo.SolverFactory('ipopt')\nsmall = build(2)\ns.solve(small)\nlarge = build(7)\ns.solve(large)",
-    ],
-)
-def test_one_of_several_models_has_to_be_chosen(supply, ending):
+def test_one_of_several_models_has_to_be_chosen(supply):
+    ending = "small, large = build(2), build(7)"
     with pytest.raises(ChoiceNeeded) as question:
         supply({"plant.py": BUILDER + ending})
     assert (question.value.kind, question.value.choices) == ("model", ("small", "large"))
@@ -108,6 +89,20 @@ def test_one_of_several_models_has_to_be_chosen(supply, ending):
 
 def test_an_abstract_model_takes_the_supplied_data(supply):
     assert limit_of(supply({"Août.DAT": "param limit := 7;\r\n".encode("utf-16"), "Plant.PY": ABSTRACT})) == 7
+
+
+def test_no_model_is_built_on_a_solve_that_was_skipped(supply):
+    ending = "s = pyo.SolverFactory('ipopt')\ns.solve(build(2))\nlarge = build(7)\ns.solve(large)"
+    with pytest.raises(InputError, match=r"large comes after another solve, in plant\.py, line 8"):
+        supply({"plant.py": BUILDER + ending}, model="large")
+
+
+def test_an_abstract_model_takes_json_and_yaml_and_what_it_does_not_have_is_named(supply):
+    script = ABSTRACT.replace("m.limit = pyo.Param()", "m.I = pyo.Set()\nm.size = pyo.Param(m.I)")
+    files = {"a.yml": "I: [1, 2]\nlimt: 3", "b.json": '{"size": {"1": 3, "2": 4}}'}
+    prepared = supply({"plant.py": script.replace("m.limit", "sum(m.size.values())"), **files})
+    assert limit_of(prepared) == 7
+    assert "a.yml gives limt, which the model does not have" in prepared.output
 
 
 def test_alternative_data_files_are_not_merged(supply):
@@ -208,7 +203,7 @@ def test_one_of_several_files_has_to_be_chosen(supply):
     assert supply(files, model="b.nl").sense == "min"
 
 
-@pytest.mark.parametrize("name", ["m.lp", "m.MPS", "m.mps.gz", "m.gms", "m.mod", "m.ipynb"])
+@pytest.mark.parametrize("name", ["m.lp", "m.MPS", "m.mps.gz", "m.gms", "m.mod"])
 def test_another_format_gets_advice_on_exporting_it(supply, name):
     with pytest.raises(InputError, match=r"(Export|Convert) it"):
         supply({name: "whatever", "m.dat": ""})

@@ -68,7 +68,7 @@ def test_a_script_cannot_reach_the_folder_of_the_next(standby, run):
                 run(probe, other)
 
 
-def test_a_script_inherits_only_its_streams_and_a_clean_environment(temporary, run, monkeypatch):
+def test_a_script_inherits_only_its_streams_its_two_pipes_and_a_clean_environment(temporary, run, monkeypatch):
     monkeypatch.setenv("APP_SECRET", "made up")
     script = (
         "def is_open(number):\n    try:\n        return bool(os.fstat(number))\n"
@@ -78,7 +78,7 @@ def test_a_script_inherits_only_its_streams_and_a_clean_environment(temporary, r
     with closing(Standby(ScriptLimits())) as standby:
         standby.fill()
         descriptors, typed, names = run(script, standby)
-    assert (descriptors, typed) == ([0, 1, 2], "")
+    assert (descriptors[:3], len(descriptors), typed) == ([0, 1, 2], 5, "")
     assert "APP_SECRET" not in names
 
 
@@ -88,7 +88,7 @@ def test_numpy_though_loaded_first_finds_and_decodes_the_scripts_files(standby, 
 
 
 def test_a_request_may_be_longer_than_a_pipe_holds(standby, run, tmp_path):
-    data = [tmp_path / f"{number:0200}.txt" for number in range(500)]
+    data = [tmp_path / f"{number:0200}.md" for number in range(500)]
     for file in data:
         file.touch()
     assert run("print(len(os.listdir()))", standby, *data) == 501

@@ -1,0 +1,22 @@
+"""The options for one of a script's solves."""
+
+from dataclasses import replace
+
+from solvers.formats.script.calls import SolveCall
+from solvers.pipeline.options import Options
+
+_FIRST_STALL = 3.0
+_LEAST_STALL, _MOST_STALL = 0.05, 10.0
+_SIZE_PER_SECOND = 400
+
+
+def options_for(call: SolveCall, options: Options) -> Options:
+    stall = options.stall
+    if call.is_local:
+        stall = min(stall or _MOST_STALL, _local_stall(call))
+    return replace(options, time_limit=min(options.time_limit, call.time_limit), stall=stall)
+
+
+def _local_stall(call: SolveCall) -> float:
+    """A script's first solves get time for a proof. One that calls a local solver in a loop expects it to be quick."""
+    return max(_FIRST_STALL / call.number, _LEAST_STALL + (call.variables + call.constraints) / _SIZE_PER_SECOND)
