@@ -1,34 +1,42 @@
 // A Plotly chart that is redrawn often and keeps the user's zoom.
 
-import { $, tell } from "../lib/dom.js";
+import { $, fill, h, tell } from "../lib/dom.js";
 import { paced } from "../lib/pace.js";
+import { exportButtons } from "./export.js";
 
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
 const PAUSE = 100;
+const MARGIN = 8;
 
 // Plotly is large, so the rest of the page does not wait for it.
 const plotlyLoaded = window.Plotly ?? new Promise((resolve) => $("#plotly").addEventListener("load", resolve));
 
 /**
- * Draws in the markup of parts/chart.html. `figure({ view, logTime, width })` gives `{ data, layout, note }`,
- * or nothing while its data is on the way.
+ * Draws in the markup of parts/chart.html, of which only the `.plot` (or a `.diagram`) is required.
+ *
+ * `figure({ view, logTime, width, room })` gives nothing while its data is on the way, `{ empty }` with a line that
+ * stands in for the chart, or `{ data, layout, note }`. `room` is the height down to the foot of the page's first
+ * screen. For exports it may add a file's `name`, a `table()` of rows, and what is `exported` with another layout.
  *
  * The zoom is kept here, because Plotly's `uirevision` gives way whenever the default range moves.
  */
 export class Plot {
   #zoom = {};
   #dragging = false;
-  #listening = false;
+  #shown = null;
 
   constructor(root, figure) {
-    this.figure = figure;
-    this.element = $(".plot", root);
-    this.controls = $("form", root);
-    this.note = $(".chart-note", root);
+    Object.assign(this, { root, figure, element: $(".plot, .diagram", root), controls: $("form", root) });
+    const foot = $(".chart-foot", root) ?? root.appendChild(h("div.chart-foot.hint"));
+    this.note = $(".chart-note", root) ?? foot.appendChild(h("p.chart-note", { hidden: true }));
+    this.unzoom = this.controls?.elements.unzoom ?? foot.appendChild(h("button.link", { type: "button", hidden: true }, "Reset zoom"));
+    this.label = this.element.ariaLabel;
+    this.exports = foot.appendChild(exportButtons(this.element, () => this.#shown));
+    this.exports.hidden = true;
     this.draw = paced(() => this.#render(), PAUSE);
 
-    this.controls.addEventListener("change", (event) => this.#resetZoom(event.target.name === "view" ? "yaxis" : "xaxis"));
-    this.controls.elements.unzoom.addEventListener("click", () => this.#resetZoom());
+    this.controls?.addEventListener("change", (event) => this.resetZoom(event.target.name === "view" ? "yaxis" : "xaxis"));
+    this.unzoom.addEventListener("click", () => this.resetZoom());
     this.element.addEventListener("pointerdown", () => (this.#dragging = true));
     for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => this.#endDrag());
     addEventListener("themechange", this.draw);
@@ -38,20 +46,34 @@ export class Plot {
   async #render() {
     await plotlyLoaded;
     if (this.#dragging) return;
-    const { view, log_time: logTime, unzoom } = this.controls.elements;
+    const { view, log_time: logTime } = this.controls?.elements ?? {};
     const width = this.element.clientWidth;
-    const figure = width && this.figure({ view: view.value, logTime: logTime.checked, width });
+    const room = innerHeight - (this.element.getBoundingClientRect().top + scrollY) - MARGIN;
+    const figure = width && this.figure({ view: view?.value, logTime: logTime?.checked, width, room });
     if (!figure) return;
+    this.root.classList.toggle("collapsed", Boolean(figure.empty));
+    this.element.role = figure.empty ? null : "img";
+    this.element.ariaLabel = figure.empty ? null : this.label;
+    if (figure.empty) return this.#collapse(figure.empty);
+
     const { data, layout, note } = figure;
-    for (const [name, range] of Object.entries(this.#zoom)) Object.assign(layout[name], { range: [...range], autorange: false });
-    unzoom.hidden = !Object.keys(this.#zoom).length;
+    for (const [name, range] of Object.entries(this.#zoom)) Object.assign(layout[name] ?? {}, { range: [...range], autorange: false });
+    this.unzoom.hidden = !Object.keys(this.#zoom).length;
     tell(this.note, note);
-    if (!this.#listening) this.element.replaceChildren();
+    const first = !this.#shown;
+    if (first) this.element.replaceChildren();
+    this.#shown = figure;
     await Plotly.react(this.element, data, { ...layout, width }, CONFIG);
-    if (this.#listening) return;
-    this.#listening = true;
+    if (!first) return;
+    this.exports.hidden = false;
     this.element.on("plotly_relayout", (change) => this.#rememberZoom(change));
-    this.element.on("plotly_doubleclick", () => this.#resetZoom());
+    this.element.on("plotly_doubleclick", () => this.resetZoom());
+  }
+
+  #collapse(line) {
+    if (this.#shown) Plotly.purge(this.element);
+    this.#shown = null;
+    fill(this.element, h("p.muted", line));
   }
 
   #rememberZoom(change) {
@@ -62,7 +84,7 @@ export class Plot {
     this.draw();
   }
 
-  #resetZoom(name) {
+  resetZoom(name) {
     if (name) delete this.#zoom[name];
     else this.#zoom = {};
     this.draw();

@@ -26,6 +26,8 @@ export function theme() {
     line: read("line"),
     surface: read("surface"),
     band: read("band"),
+    positive: read("positive"),
+    negative: read("negative"),
     font: read("sans"),
     series: (index) => (index < 0 ? neutral : colours[index % COLOURS]),
   };
@@ -71,9 +73,20 @@ export const baseLayout = (look) => ({
   showlegend: false,
 });
 
+/** Plotly's work grows with the number of traces, so lines of one colour are drawn as one with breaks in it. */
+export function joinedByColour(lines) {
+  return [...new Set(lines.map((line) => line.color))].map((color) => {
+    const joined = (field) => lines.filter((line) => line.color === color).flatMap((line) => [...line[field], null]);
+    return { color, x: joined("x"), y: joined("y"), text: joined("text") };
+  });
+}
+
+/** The text as lines that fit this many pixels, as Plotly wraps none. */
+export const wrapped = (text, width) => text.match(new RegExp(`\\S.{0,${Math.floor(width / 6.8)}}(?=\\s|$)`, "g"));
+
 /** Text in the middle of a panel that has nothing to draw. */
 export function excuse(look, yaxis, text, width) {
-  const lines = text.match(new RegExp(`\\S.{0,${Math.floor(width / 6.5)}}(?=\\s|$)`, "g"));
+  const lines = wrapped(text, width);
   const font = { color: look.muted };
   return { xref: "paper", yref: `${yaxis} domain`, x: 0.5, y: 0.5, text: lines.join("<br>"), showarrow: false, font };
 }

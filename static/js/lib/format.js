@@ -11,6 +11,9 @@ export function number(value, digits = 8) {
   return String(Number(size >= 10 ** digits ? value.toFixed(0) : value.toPrecision(digits)));
 }
 
+/** The same with its thousands grouped, for reading rather than copying. */
+export const figure = (value, digits) => number(value, digits).replace(/^(-?)(\d{5,})/, (_, sign, whole) => sign + BigInt(whole).toLocaleString("en-US"));
+
 /** An incumbent's or a nearest point's, in the model's own units. Older runs recorded only the relative one. */
 export function largestViolation({ max_absolute_violation: absolute, max_violation: relative }, digits) {
   return absolute == null && relative ? `${number(relative, digits)} (relative)` : number(absolute ?? relative, digits);
@@ -55,8 +58,11 @@ export const STATUS = {
 export const isActive = (run) => run.state === "queued" || run.state === "running";
 
 export function stateBadge(run) {
+  if (run.question) return h("span.badge.stopped", "Needs a choice");
   const state = run.stop_requested && isActive(run) ? "stopping" : run.state;
-  return h(`span.badge.${state}`, state[0].toUpperCase() + state.slice(1), run.queue_place && ` · #${run.queue_place}`);
+  // Green would promise an answer.
+  const tone = state === "finished" && run.status !== "optimal" && run.status !== "feasible" ? "unanswered" : state;
+  return h(`span.badge.${tone}`, state[0].toUpperCase() + state.slice(1), run.queue_place && ` · #${run.queue_place}`);
 }
 
 /** A table cell that shows a rounded number, and the exact one on hover. */

@@ -13,17 +13,17 @@ export function heuristicsTable(root) {
     ["th.number", "Solutions", "Points that passed the check"],
     ["th.number", "Improvements", "Solutions better than all before them"],
     ["th", "Share of the gain", "Its part of the way from the first solution to the best"],
-  ]);
+  ], { sortable: true });
 
   const row = (each, search) =>
     h(
       "tr",
-      h("td", swatch(search.finders.indexOf(each.heuristic)), each.heuristic, each.found_first && h("span.tag", "first solution"), each.running && h("span.tag.live", "running")),
-      h("td.number", seconds(each.seconds)),
+      h("td", { "data-sort": each.heuristic }, swatch(search.finders.indexOf(each.heuristic)), each.heuristic, each.found_first && h("span.tag", "first solution"), each.running && h("span.tag.live", "running")),
+      h("td.number", { "data-sort": each.seconds }, seconds(each.seconds)),
       h("td.number", count(each.calls)),
       h("td.number", count(each.solutions)),
       h("td.number", count(each.improvements)),
-      h("td.share", each.gain > 0 ? [h("span.bar", h("span", { style: `width: ${100 * each.gain}%` })), percent(each.gain)] : h("span.muted", NONE)),
+      h("td.share", { "data-sort": each.gain }, each.gain > 0 ? [h("span.bar", h("span", { style: `width: ${100 * each.gain}%` })), percent(each.gain)] : h("span.muted", NONE)),
     );
 
   return (rows, search) =>
