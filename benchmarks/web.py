@@ -38,15 +38,15 @@ WATCH = """() => {
     requestAnimationFrame(() => drawn.push(...fresh.map((time) => [time, Date.now() / 1000])));
   });
 }"""
-# Milliseconds from the start of the navigation until the chart shows an incumbent.
-CHART_DRAWN = """async () => {
-  while (!document.querySelector(".plot .point")) await new Promise(requestAnimationFrame);
+# Milliseconds from the start of the navigation until something is drawn.
+SHOWN = """async (selector) => {
+  while (!document.querySelector(selector)) await new Promise(requestAnimationFrame);
   await new Promise(requestAnimationFrame);
   return performance.now();
 }"""
 # Milliseconds from a click until the solution's table has changed.
 TURN_PAGE = """async (selector) => {
-  const first = () => document.querySelector("#solution td.name")?.textContent;
+  const first = () => document.querySelector("#solution tbody tr")?.textContent;
   const [before, start] = [first(), performance.now()];
   document.querySelector(selector).click();
   do await new Promise(requestAnimationFrame); while (!first() || first() === before);
@@ -82,7 +82,7 @@ def latency(app, page, folder):
     while app.json(f"/runs/{id}")["state"] == "queued":
         origin, asked = asked, time.time()
     page.goto(f"/runs/{id}/")
-    page.evaluate(CHART_DRAWN)
+    page.evaluate(SHOWN, ".plot .point")
     page.evaluate(WATCH)
     watched_from = time.time() - origin
     time.sleep(20)
@@ -99,7 +99,7 @@ def history(app, page, folder):
     for _ in range(REPEATS):
         page.goto("about:blank")
         page.goto(f"/runs/{id}/", wait_until="commit")
-        delays.append(page.evaluate(CHART_DRAWN) / 1000)
+        delays.append(page.evaluate(SHOWN, ".plot .point") / 1000)
     report(f"Opening a run of {app.json(f'/runs/{id}/history')['event_count']:,} events", delays)
 
 
@@ -142,22 +142,29 @@ def paging(app, page, folder):
     script = f"""
 import pyomo.environ as pyo
 m = pyo.ConcreteModel()
-m.x = pyo.Var(range({VARIABLES}), bounds=(0, 2))
-m.pair = pyo.Constraint(range(0, {VARIABLES}, 2), rule=lambda m, i: m.x[i] * m.x[i + 1] >= 1)
+rows = range({VARIABLES // 100})
+m.x = pyo.Var(rows, range(100), bounds=(0, 2))
+m.pair = pyo.Constraint(rows, range(0, 100, 2), rule=lambda m, i, j: m.x[i, j] * m.x[i, j + 1] >= 1)
 m.total = pyo.Objective(expr=sum(m.x.values()))
 """
-    start = json.dumps({"format": 1, "variables": {f"x[{i}]": 1.5 for i in range(VARIABLES)}})
+    start = json.dumps(
+        {"format": 1, "variables": {f"x[{i // 100},{i % 100}]": 1 + i % 97 / 97 for i in range(VARIABLES)}}
+    )
     id = app.start(*web_models.nl_files(folder, script), start=("start.json", start.encode()), time_limit=600)
     app.wait(id, lambda run: run["incumbent_count"])
     app.stop(id)
-    page.goto(f"/runs/{id}/", wait_until="commit")
-    page.locator(".plot .point").first.wait_for()
-    report("First page, with the snapshot not yet loaded", [page.evaluate(TURN_PAGE, "#tab-solution") / 1000])
-    for table in ("variables", "constraints"):
-        page.get_by_role("radio", name=table).check()
-        page.locator("#solution td.name").first.wait_for()
+    delays = []
+    for _ in range(1 + REPEATS):
+        page.goto("about:blank")
+        page.goto(f"/runs/{id}/", wait_until="commit")
+        delays.append(page.evaluate(SHOWN, "#solution tbody tr") / 1000)
+    report(f"First table of {VARIABLES:,} variables, with the model not yet loaded", delays[:1])
+    report(f"First table of {VARIABLES:,} variables", delays[1:])
+    for part in ("variable:x", "constraint:pair"):
+        page.locator(f"[data-part='{part}']").click()
+        page.locator("#solution tbody tr").first.wait_for()
         delays = [page.evaluate(TURN_PAGE, "#solution [aria-label='Next page']") / 1000 for _ in range(20)]
-        report(f"Next page of {table}, in a solution of {VARIABLES:,} variables", delays)
+        report(f"Next page of {part}, in a solution of {VARIABLES:,} variables", delays)
 
 
 def large(app, page, folder):

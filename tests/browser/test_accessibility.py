@@ -1,8 +1,7 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect
 
 from tests import web_models as models
+from tests.browser.accessibility import faults
 
 
 @pytest.fixture(scope="module")
@@ -13,18 +12,6 @@ def run(shared_app, tmp_path_factory):
     return shared_app.stop(id)
 
 
-def faults(page):
-    """What axe-core calls serious or critical, and a page that is wider than the window."""
-    expect(page.locator(".loading:visible")).to_have_count(0)
-    found = [
-        f"{page.url}: {violation['id']} at {[node['target'] for node in violation['nodes']]}"
-        for violation in Axe().run(page).response["violations"]
-        if violation["impact"] in ("serious", "critical")
-    ]
-    too_wide = page.evaluate("document.documentElement.scrollWidth > innerWidth")
-    return found + [f"{page.url} scrolls sideways"] * too_wide
-
-
 @pytest.mark.parametrize(("theme", "width"), [("light", 1280), ("dark", 375)])
 def test_no_page_has_a_serious_fault(page, run, theme, width):
     page.emulate_media(color_scheme=theme)
@@ -32,7 +19,7 @@ def test_no_page_has_a_serious_fault(page, run, theme, width):
     clicks = {
         "/": ["text=Stages and parameters"],
         "/runs/": [],
-        f"/runs/{run['id']}/": ["#tab-solution", "#tab-incumbents", "#continue"],
+        f"/runs/{run['id']}/": ["#tab-incumbents", "#continue"],
         "/models/": [],
         f"/models/{run['model']['id']}/": ["#many"],
         "/pipelines/": ["[aria-label='Add recipe as a stage']"],

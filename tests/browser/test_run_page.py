@@ -88,23 +88,28 @@ def test_a_terrible_first_solution_is_left_to_the_other_views(app, page, tmp_pat
 def test_a_solution_is_browsed_compared_and_continued(app, page, tmp_path):
     id = open_solved(app, page, tmp_path)
     expect(page.locator("#heuristics tr", has_text=BRANCH)).to_contain_text("100%")
-    page.get_by_role("tab", name="Heuristics").press("ArrowRight")
     names = page.locator("#solution td.name")
     expect(names).to_have_count(3)
-    page.get_by_label("Which solution").select_option("1")
+    page.get_by_label("Which solution").select_option("incumbent:1")
     page.get_by_label("Nonzero only").check()
     expect(names).to_have_count(2)
     page.get_by_label("Search names").fill("cra")
     expect(names).to_have_text(["crates"])
     page.get_by_label("Search names").fill("")
-    page.get_by_label("Which solution").select_option("0")
-    page.get_by_role("radio", name="Constraints").check()
+    page.get_by_label("Which solution").select_option("best")
+    page.get_by_role("button", name="All constraints").click()
     page.get_by_label("Active only").check()
     expect(names).to_have_text(["volume"])
 
     page.get_by_role("tab", name="Log").click()
     expect(page.locator("#log")).to_contain_text(f"{BRANCH} found")
-    page.get_by_role("tab", name="Incumbents").click()
+    page.reload()
+    expect(page.get_by_role("tab", name="Log")).to_have_attribute("aria-selected", "true")
+    expect(page.locator(".subject")).to_have_text("All constraints")
+    page.get_by_role("tab", name="Log").press("ArrowLeft")
+    page.locator("#incumbents").get_by_role("button", name="Objective").click()
+    page.locator("#incumbents").get_by_role("button", name="Objective").click()
+    expect(page.locator("#incumbents tbody tr").first).to_contain_text("120")
     page.get_by_role("button", name="Changes: incumbent 2").click()
     expect(page.locator("#solution tbody tr").first).to_contain_text("crates8")
 
@@ -122,8 +127,7 @@ def test_without_a_solution_the_violations_are_shown_and_the_run_can_be_repeated
     next(name for _, name, _ in app.events(id) if name == "nearest")
     app.stop(id)
     page.goto(f"/runs/{id}/")
-    page.get_by_role("tab", name="Solution").click()
-    expect(page.locator("#solution")).to_contain_text("the point that came nearest")
+    expect(page.locator("#answer-title")).to_have_text(re.compile("The (nearest point|relaxed solution)"))
     expect(page.locator("#solution tbody")).to_contain_text("violated by")
     page.get_by_role("button", name="Run again").click()
     expect(page.locator("#run")).not_to_have_attribute("data-id", id)
@@ -137,9 +141,7 @@ def open_report(app, page, id, folder):
 def test_violations_are_in_the_models_own_units_on_the_page_and_in_the_report(app, page, tmp_path):
     id = app.ended(app.start(*models.nl_files(tmp_path, models.PRESSURE)))["id"]
     page.goto(f"/runs/{id}/")
-    expect(page.locator("#objective-detail")).to_have_text("Nearest point violates by 200000")
-    page.get_by_role("tab", name="Solution").click()
-    expect(page.locator("#solution tbody tr")).to_have_text([re.compile("head.*violated by 200000")])
+    expect(page.locator("#solution tbody tr")).to_have_text([re.compile("head.*violated by 200,000")])
     open_report(app, page, id, tmp_path)
     expect(page.get_by_role("group", name="Constraints violated").locator("td").last).to_have_text("200000")
 
@@ -186,7 +188,7 @@ def test_names_stay_text_on_pages_in_charts_and_in_the_self_contained_report(app
     app.stop(id)
 
     page.goto(f"/runs/{id}/")
-    page.get_by_role("tab", name="Solution").click()
+    page.locator("[data-part='variable:x']").click()
     expect(page.locator("h1")).to_have_text(markup)
     expect(page.locator("#solution")).to_contain_text(markup)
     assert page.locator("#injected").count() == 0

@@ -13,46 +13,80 @@ from pathlib import Path
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
+from solvers import service
 from webapp.api.schemas import RunOut
 from webapp.runs import history, solutions, tables
+from webapp.runs.components import Indices
 from webapp.runs.contributions import contributions
-from webapp.runs.models import Point, Run
+from webapp.runs.models import Run
+from webapp.runs.outlook import outlook
+from webapp.runs.pivot import Pivot
 
 ROWS = 5000
+GRID_ROWS, GRID_COLUMNS = 100, 50
+_STYLESHEETS = ("app.css", "css/run.css", "css/answer.css")
 _SCRIPT = "js/pages/report.js"
 _IMPORT = re.compile(r'(?<= from ")[^"]+\.js(?=";)')
 
 
 def render(run: Run) -> str:
-    past = history.read(run)
-    heuristics = contributions(past, run.seconds, running=run.state == Run.State.RUNNING)
+    solved = run.solved
+    past = history.read(solved)
+    heuristics = contributions(past, solved.seconds, running=solved.state == Run.State.RUNNING)
+    diagnosis = solutions.diagnosis_of(solved)
+    has_point = diagnosis.relaxation or solved.points.exists()
+    point = solutions.tables_of(solved, None) if has_point else None
+    answer = point if solved.incumbent_count else None
     data = {
         "run": RunOut.from_orm(run).model_dump(mode="json"),
         "events": past.events,
         "heuristics": [asdict(each) for each in heuristics],
+        "outlook": asdict(outlook(solved, past, solutions.findings_of(solved))),
+        "diagnosis": asdict(diagnosis),
+        "objective": answer and asdict(service.breakdown(answer.problem, answer.x)),
+        "grids": _grids(answer) if answer else [],
     }
-    return render_to_string("report.html", {"run": run, "data": data, "tables": _tables(run)} | _assets())
+    lists = _values(answer) if answer else _violations(point) if point else []
+    return render_to_string("report.html", {"run": run, "data": data, "tables": lists} | _assets())
 
 
-def _tables(run: Run) -> list[dict[str, object]]:
-    if run.incumbent_count:
-        point = solutions.tables_of(run, run.incumbent_count)
-        title, found = "Solution", point.variables.select(tables.Filter())
-        if len(found) > ROWS:
-            title, found = "Nonzero variables", point.variables.select(tables.Filter(nonzero=True))
-        return [_table(title, point.variable, found)]
-    if run.points.filter(number=Point.NEAREST).exists():
-        point = solutions.tables_of(run, None)
-        violated = tables.Filter(violated=True)
-        parts = (
-            ("Constraints violated at the nearest point", point.constraint, point.constraints.select(violated)),
-            ("Variables violated at the nearest point", point.variable, point.variables.select(violated)),
-        )
-        return [_table(title, row, found) | {"violated": True} for title, row, found in parts if len(found)]
-    return []
+def _grids(point: tables.Tables) -> list[dict[str, object]]:
+    """The variables with several indices, as far as a page can show them whole."""
+    grids: list[dict[str, object]] = []
+    for each in point.variables.components.indexed:
+        across = min(reversed(range(len(each.sets))), key=lambda k: len(each.labels[k]) > GRID_COLUMNS)
+        if len(each.sets) < 2 or len(each.labels[across]) > GRID_COLUMNS:
+            continue
+        pivot = Pivot(point.variables, each, "value", across)
+        if len(rows := pivot.select()) <= GRID_ROWS:
+            table = json.loads(json.dumps(pivot.window(rows, rows, 0, GRID_COLUMNS), default=vars))
+            about = {"name": each.name, "doc": each.doc, "units": each.units}
+            grids.append(about | {"sets": [{"name": name} for name in each.sets], "table": table})
+    return grids
 
 
-def _table(title: str, row: Callable[[int], object], found: tables.Indices) -> dict[str, object]:
+def _values(point: tables.Tables) -> list[dict[str, object]]:
+    title, found = "Solution", point.variables.select(tables.Filter())
+    if len(found) > ROWS:
+        title, found = "Nonzero variables", point.variables.select(tables.Filter(nonzero=True))
+    lists = [_table(title, point.variable, found) | {"bounded": True}]
+    if len(expressions := point.expressions.select(tables.Filter())):
+        lists.append(_table("Expressions", point.expression, expressions))
+    return lists
+
+
+def _violations(point: tables.Tables) -> list[dict[str, object]]:
+    violated = tables.Filter(violated=True)
+    parts = (
+        ("Constraints violated at the nearest point", point.constraint, point.constraints.select(violated)),
+        ("Variables violated at the nearest point", point.variable, point.variables.select(violated)),
+    )
+    return [
+        _table(title, row, found) | {"bounded": True, "violated": True} for title, row, found in parts if len(found)
+    ]
+
+
+def _table(title: str, row: Callable[[int], object], found: Indices) -> dict[str, object]:
     return {"title": title, "rows": [row(i) for i in found[:ROWS]], "total": len(found)}
 
 
@@ -63,7 +97,7 @@ def _assets() -> dict[str, object]:
     import_map = json.dumps({"imports": modules})
     return {
         "icon": _data_url(_read("favicon.svg"), "image/svg+xml"),
-        "stylesheet": _read("app.css"),
+        "stylesheet": "\n".join(map(_read, _STYLESHEETS)),
         "theme": _data_url(_read("js/theme.js")),
         "plotly": _data_url(_read("plotly/plotly.min.js")),
         "script": modules[_SCRIPT],

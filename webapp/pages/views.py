@@ -1,5 +1,6 @@
 """Each page is a frame that its script fills from the API."""
 
+from pathlib import PurePosixPath
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
@@ -24,8 +25,15 @@ def runs(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def run(request: HttpRequest, id: UUID) -> HttpResponse:
-    context = {"section": "runs", "run": lookup.run(request, id)}
-    return render(request, "run.html", context | {"read_only": not lookup.runs(request).filter(id=id).exists()})
+    shown = lookup.run(request, id)
+    context = {
+        "section": "runs",
+        "run": shown,
+        "whole": shown.whole,
+        "read_only": not lookup.own_runs(request).filter(id=id).exists(),
+        "from_nl": any(".nl" in PurePosixPath(name.lower()).suffixes for name in shown.whole.model.files),
+    }
+    return render(request, "run.html", context)
 
 
 @require_safe

@@ -21,6 +21,7 @@ BUDGET = 4000
 LOG_LINES = 1000
 BACKLOG = 2000
 """The stored digest is renewed when this many events have come after it."""
+_NEVER_THINNED = ("incumbent", "rediscovery", "withdrawal", "phase", "state", "finished")
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def thin(events: list[Message]) -> list[Message]:
         kept = _sliced(kept, span / slices)
         if len(kept) <= BUDGET:
             break
-    kept += [event for event in events if event["event"] in ("incumbent", "withdrawal", "state", "finished")]
+    kept += [event for event in events if event["event"] in _NEVER_THINNED]
     kept += [event for event in events if event["event"] == "log"][-LOG_LINES:]
     return sorted(kept, key=lambda event: event["seconds"]) + open_turns(events)
 
@@ -87,9 +88,11 @@ def busy_seconds(turn: Message) -> float:
 
 
 def _extremes(field: str) -> Callable[[list[Message]], list[Message]]:
+    """And the last, which holds until the next event."""
+
     def keep(group: list[Message]) -> list[Message]:
         values = [event[field] for event in group]
-        return [group[i] for i in sorted({values.index(min(values)), values.index(max(values))})]
+        return [group[i] for i in sorted({values.index(min(values)), values.index(max(values)), len(group) - 1})]
 
     return keep
 

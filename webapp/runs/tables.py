@@ -1,6 +1,7 @@
-"""A point as tables of variables and constraints that can be searched and paged."""
+"""A point as lists of variables, constraints and named expressions that can be searched, sorted and paged."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,14 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers import service
+from webapp.runs.components import ComponentKind, Components, Indices, components_of
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 Kind = Literal["continuous", "integer", "binary"]
-
-ZERO = 1e-9
-"""A value this small counts as zero. Where the check's scale is below 1, it is that much smaller."""
+Quantity = Literal["value", "lower", "upper", "slack", "dual"]
 
 
 @dataclass(frozen=True)
@@ -26,32 +25,43 @@ class Filter:
     nonzero: bool = False
     active: bool = False
     violated: bool = False
+    component: str = ""
+    scalars: bool = False
+    sort: str = ""
+    """`name` or a quantity, with a minus for a descending order."""
 
 
 @dataclass(frozen=True)
-class Variable:
+class Expression:
     name: str
+    component: str
+    index: tuple[str, ...]
+    doc: str
+    units: str
+    value: float | None
+    denoised: float | None
+
+
+@dataclass(frozen=True)
+class _Bounded(Expression):
+    lower: float | None
+    upper: float | None
+    active: bool
+    violated: bool
+    violation: float | None
+    relative_violation: float | None
+
+
+@dataclass(frozen=True)
+class Variable(_Bounded):
     kind: Kind
-    value: float | None
-    lower: float | None
-    upper: float | None
-    active: bool
-    violated: bool
-    violation: float | None
-    relative_violation: float | None
+    reduced_cost: float | None
 
 
 @dataclass(frozen=True)
-class Constraint:
-    name: str
-    value: float | None
-    lower: float | None
-    upper: float | None
+class Constraint(_Bounded):
     slack: float | None
-    active: bool
-    violated: bool
-    violation: float | None
-    relative_violation: float | None
+    dual: float | None
 
 
 @dataclass(frozen=True)
@@ -63,11 +73,13 @@ class Change:
 
 
 @dataclass(frozen=True, eq=False)
-class _Ranges:
+class Ranges:
     """Named values that should lie between bounds."""
 
+    components: Components
     names: Sequence[str]
     values: Floats
+    denoised: Floats
     lower: Floats
     upper: Floats
     excess: Floats
@@ -76,6 +88,8 @@ class _Ranges:
     """As the check measures them."""
     scales: Floats
     """What the check's tolerance is relative to."""
+    duals: Floats
+    """Of variables, the reduced costs. NaN where there is none."""
 
     @cached_property
     def slack(self) -> Floats:
@@ -91,86 +105,150 @@ class _Ranges:
         """As near to a bound as the check would let it be beyond."""
         return (self.slack <= service.TOLERANCE * self.scales) & ~self.violated
 
-    @cached_property
-    def units(self) -> Floats:
-        return np.minimum(1.0, self.scales)
+    def quantity(self, name: str) -> Floats:
+        """With noise as 0."""
+        if name == "slack":
+            return np.where(self.active, 0.0, self.slack)
+        return {"value": self.denoised, "lower": self.lower, "upper": self.upper, "dual": self.duals}[name]
 
     def select(self, wanted: Filter) -> Indices:
-        """In the model's order; but violated ones come worst first."""
-        chosen = _matching(self.names, wanted.q)
+        """Unless they are sorted, they come in the model's order; but violated ones come worst first."""
+        found = self._among(wanted)
+        found = found[matching(self.names, wanted.q, found)]
         if wanted.nonzero:
-            chosen &= np.abs(self.values) > ZERO * self.units
+            found = found[self.denoised[found] != 0]
         if wanted.active:
-            chosen &= self.active
-        if not wanted.violated:
-            return np.flatnonzero(chosen)
-        found = np.flatnonzero(chosen & self.violated)
-        return found[np.argsort(-self.violations[found], kind="stable")]
+            found = found[self.active[found]]
+        if wanted.violated:
+            found = found[self.violated[found]]
+        key = wanted.sort.removeprefix("-")
+        if key == "name":
+            return found[ordered(alphabetical_ranks([self.names[i] for i in found]), wanted.sort)]
+        if key:
+            return found[ordered(self.quantity(key)[found], wanted.sort)]
+        return found[ordered(self.violations[found], "-")] if wanted.violated else found
+
+    def _among(self, wanted: Filter) -> Indices:
+        if wanted.component:
+            return np.asarray(self.components.named(wanted.component).positions, dtype=np.intp)
+        return self.components.scalars if wanted.scalars else np.arange(len(self.names))
 
     def entry(self, i: int) -> dict[str, Any]:
+        values = {"value": finite(self.values[i]), "denoised": finite(self.denoised[i])}
+        return {"name": self.names[i]} | vars(self.components.entry(i)) | values
+
+    def bounded_entry(self, i: int) -> dict[str, Any]:
         """The fields that a variable and a constraint have in common."""
-        return {
-            "name": self.names[i],
-            "value": _finite(self.values[i]),
-            "lower": _finite(self.lower[i]),
-            "upper": _finite(self.upper[i]),
+        return self.entry(i) | {
+            "lower": finite(self.lower[i]),
+            "upper": finite(self.upper[i]),
             "active": bool(self.active[i]),
             "violated": bool(self.violated[i]),
-            "violation": _finite(self.excess[i]),
-            "relative_violation": _finite(self.violations[i]),
+            "violation": finite(self.excess[i]),
+            "relative_violation": finite(self.violations[i]),
         }
 
 
 class Tables:
-    def __init__(self, problem: service.Problem, x: Floats) -> None:
-        verdict = service.check(problem, x)
-        self.problem = problem
-        self.variables = _Ranges(
+    def __init__(self, problem: service.Problem, x: Floats, duals: service.Duals | None = None) -> None:
+        verdict, denoised, components = service.check(problem, x), service.denoised(problem, x), components_of(problem)
+        self.problem, self.x, self.duals = problem, x, duals
+        self.variables = Ranges(
+            components["variable"],
             problem.variable_names,
             x,
+            denoised.variables,
             problem.lower,
             problem.upper,
             excess=np.where(verdict.bounds >= verdict.integrality, verdict.bound_excess, verdict.integrality),
             violations=np.maximum(verdict.bounds, verdict.integrality),
             scales=np.where(problem.integer, 1.0, verdict.bound_scales),
+            duals=np.array(duals.variables, dtype=np.float64) if duals else np.full(problem.n, np.nan),
         )
-        self.constraints = _Ranges(
+        self.constraints = Ranges(
+            components["constraint"],
             problem.row_names,
             verdict.bodies,
+            denoised.bodies,
             problem.rows.lower,
             problem.rows.upper,
             excess=verdict.row_excess,
             violations=verdict.rows,
             scales=verdict.row_scales,
+            duals=np.array(duals.constraints, dtype=np.float64) if duals else np.full(problem.m, np.nan),
         )
 
+    @cached_property
+    def expressions(self) -> Ranges:
+        named = service.expression_values(self.problem, self.x)
+        values = np.array(list(named.values()), dtype=np.float64)
+        denoised = service.expression_values(self.problem, self.variables.denoised)
+        zeros, unlimited = np.zeros(len(values)), np.full(len(values), np.inf)
+        return Ranges(
+            components_of(self.problem)["expression"],
+            list(named),
+            values,
+            np.where(np.array(list(denoised.values()), dtype=np.float64) == 0, 0.0, values),
+            -unlimited,
+            unlimited,
+            excess=zeros,
+            violations=zeros,
+            scales=zeros,
+            duals=zeros + np.nan,
+        )
+
+    def of_kind(self, kind: ComponentKind) -> Ranges:
+        return self.expressions if kind == "expression" else self.variables if kind == "variable" else self.constraints
+
     def variable(self, j: int) -> Variable:
-        return Variable(kind=self._kind(j), **self.variables.entry(j))
+        reduced_cost = finite(self.variables.duals[j])
+        return Variable(kind=self.kind(j), reduced_cost=reduced_cost, **self.variables.bounded_entry(j))
 
     def constraint(self, i: int) -> Constraint:
-        return Constraint(slack=_finite(self.constraints.slack[i]), **self.constraints.entry(i))
+        rows = self.constraints
+        return Constraint(slack=finite(rows.slack[i]), dual=finite(rows.duals[i]), **rows.bounded_entry(i))
 
-    def changed_since(self, before: Floats, q: str) -> Indices:
-        """The integer variables first, as they are the decisions that a heuristic took."""
-        after = self.variables.values
-        size = np.where(self.problem.integer, 1.0, self.variables.units + np.abs(after))
-        moved = np.abs(after - before) > service.TOLERANCE * size
-        found = np.flatnonzero(moved & _matching(self.variables.names, q))
+    def expression(self, i: int) -> Expression:
+        return Expression(**self.expressions.entry(i))
+
+    def differs_from(self, other: Floats) -> Mask:
+        size = np.where(self.problem.integer, 1.0, np.minimum(1.0, self.variables.scales) + np.abs(self.x))
+        return np.abs(self.x - other) > service.TOLERANCE * size
+
+    def integers_first(self, chosen: Mask, q: str) -> Indices:
+        """They are the decisions, which the continuous variables follow."""
+        found = self.variables.components.positions
+        found = found[chosen[found]]
+        found = found[matching(self.variables.names, q, found)]
         return found[np.argsort(~self.problem.integer[found], kind="stable")]
 
-    def change(self, j: int, before: Floats) -> Change:
-        return Change(self.variables.names[j], self._kind(j), float(before[j]), float(self.variables.values[j]))
+    def changed_since(self, before: Floats, q: str) -> Indices:
+        return self.integers_first(self.differs_from(before), q)
 
-    def _kind(self, j: int) -> Kind:
+    def change(self, j: int, before: Floats) -> Change:
+        return Change(self.variables.names[j], self.kind(j), float(before[j]), float(self.x[j]))
+
+    def kind(self, j: int) -> Kind:
         return "binary" if self.problem.binary[j] else "integer" if self.problem.integer[j] else "continuous"
 
 
-def _matching(names: Sequence[str], q: str) -> Mask:
+def matching(names: Sequence[str], q: str, among: Indices) -> Mask:
     if not q:
-        return np.ones(len(names), dtype=bool)
+        return np.ones(len(among), dtype=bool)
     text = q.casefold()
-    return np.array([text in name.casefold() for name in names], dtype=bool)
+    return np.array([text in names[i].casefold() for i in among.tolist()], dtype=bool)
 
 
-def _finite(value: float) -> float | None:
+def ordered(keys: Floats, sort: str) -> Indices:
+    """Descending if `sort` starts with a minus. Either way NaN comes last, and equals keep their order."""
+    return np.argsort(-keys if sort.startswith("-") else keys, kind="stable")
+
+
+def alphabetical_ranks(names: Sequence[str]) -> Floats:
+    """x[2] comes before x[10]."""
+    padded = [re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()) for name in names]
+    return np.argsort(sorted(range(len(names)), key=padded.__getitem__)).astype(np.float64)
+
+
+def finite(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None

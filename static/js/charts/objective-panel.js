@@ -40,11 +40,11 @@ function band(search, look, now, place) {
   return [edge("bound"), { ...edge("objective"), fill: "tonexty", fillcolor: look.band }];
 }
 
-function valuePanel(search, look, now, view) {
+function valuePanel(search, look, now, view, proved) {
   const { incumbents, bounds } = search;
   const values = incumbents.map((each) => each.objective);
   const bound = bounds.at(-1)?.bound ?? null;
-  const { place, axis, shows } = objectiveScale(view, { values, best: values.at(-1), bound });
+  const { place, axis, shows } = objectiveScale(view, { values, best: values.at(-1), bounds: bounds.map((each) => each.bound), proved });
   const traces = band(search, look, now, place);
   if (bounds.length) {
     const line = steps("bound", bounds.map((each) => [each.seconds, place(each.bound)]), now, { color: look.muted, width: 1.5, dash: "dash" });
@@ -55,9 +55,10 @@ function valuePanel(search, look, now, view) {
     traces.push(markers(search, look, (each) => place(each.objective)));
   }
   const early = values.filter((value) => !shows(value));
+  const earlyBounds = bounds.filter((each) => !shows(each.bound));
   const outside = [
     early.length && `${plural(early.length, "early solution")} (from ${number(early[0], 5)})`,
-    bound !== null && !shows(bound) && `the bound (${number(bound, 5)})`,
+    earlyBounds.length && (shows(bound) ? `${plural(earlyBounds.length, "early bound")} (from ${number(earlyBounds[0].bound, 5)})` : `the bound (${number(bound, 5)})`),
   ].filter(Boolean);
   return { traces, axis, note: outside.length ? `Outside this view: ${outside.join(" and ")}. All and Log show everything.` : "" };
 }
@@ -72,6 +73,7 @@ function gapPanel(search, look, now) {
   const text = [...all, all.at(-1)].map((each) => `Gap <b>${percent(gapAt(each))}</b><br>since ${each.seconds.toFixed(3)} s`);
   return {
     title: proved ? "Gap to the bound" : "Gap to the best solution found",
+    measures: proved ? "the most that is left to gain" : "what was still gained afterwards",
     traces: [{ ...line, fill: "tozeroy", fillcolor: look.band, hoverinfo: "text", text }, markers(search, look, (each) => heights.get(each.number))],
     axis: gapAxis(line.y),
     note: proved ? "" : `${search.withdrawn ? "The bound was withdrawn" : "No bound has been proved"}, so the gap is measured to the best solution found.`,
@@ -80,6 +82,7 @@ function gapPanel(search, look, now) {
 
 export function objectivePanel(search, run, look, now, view) {
   const direction = { min: "lower is better", max: "higher is better" }[run.model.sense];
-  const panel = view === "gap" && search.incumbents.length ? gapPanel(search, look, now) : valuePanel(search, look, now, view);
-  return { title: "Objective", subtitle: panel.title ? "" : direction, ...panel };
+  const panel = view === "gap" && search.incumbents.length ? gapPanel(search, look, now) : valuePanel(search, look, now, view, run.status === "optimal");
+  const drawn = [search.incumbents.length && "the best solution so far", search.bounds.length && "the proved bound"].filter(Boolean);
+  return { title: "Objective", measures: `${drawn.join(" and ")}; ${direction}`, ...panel };
 }

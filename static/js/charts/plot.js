@@ -28,7 +28,7 @@ export class Plot {
   constructor(root, figure) {
     Object.assign(this, { root, figure, element: $(".plot, .diagram", root), controls: $("form", root) });
     const foot = $(".chart-foot", root) ?? root.appendChild(h("div.chart-foot.hint"));
-    this.note = $(".chart-note", root) ?? foot.appendChild(h("p.chart-note", { hidden: true }));
+    this.note = $(".chart-note", root) ?? foot.appendChild(h("p.diagram-note", { hidden: true }));
     this.unzoom = this.controls?.elements.unzoom ?? foot.appendChild(h("button.link", { type: "button", hidden: true }, "Reset zoom"));
     this.label = this.element.ariaLabel;
     this.exports = foot.appendChild(exportButtons(this.element, () => this.#shown));

@@ -17,14 +17,24 @@ function padded(values) {
 }
 
 /** The values worth seeing: all but those much further from the best than most are. */
-function nearBest(values, best, bound) {
+function nearBest(values, best) {
   const distances = values.map((value) => Math.abs(value - best)).filter(Boolean).sort((a, b) => a - b);
   const typical = distances[Math.floor((distances.length - 1) / 2)] ?? 0;
   const reach = distances.length >= 3 || best === 0 ? Math.max(8 * typical, 0.25 * Math.abs(best)) : 2 * Math.abs(best);
-  const near = values.filter((value) => Math.abs(value - best) <= reach);
+  return values.filter((value) => Math.abs(value - best) <= reach);
+}
+
+/** The solutions near the best, and as much of the bound's climb as leaves them readable. */
+function focused(values, best, bounds, proved) {
+  if (!values.length) return nearBest(bounds, bounds.at(-1));
+  const near = nearBest(values, best);
   const [low, high] = extent(near);
   const roomForBound = Math.max(4 * (high - low), (low === high ? 2 : 0.25) * Math.abs(best));
-  return bound !== null && Math.abs(bound - best) <= roomForBound ? [...near, bound] : near;
+  const climb = bounds.filter((bound) => Math.abs(bound - best) <= roomForBound);
+  // What is left between a proved optimum and its bound is a tolerance, and must not look like a gap.
+  const margin = proved && bounds.length ? Math.max(50 * Math.abs(best - bounds.at(-1)), 0.005 * Math.abs(best)) : 0;
+  const [least, most] = extent([...near, ...climb]);
+  return most - least < 2 * margin ? [least - margin, most + margin] : [least, most];
 }
 
 /** Logarithmic on both sides of zero, for values that are not all positive. */
@@ -42,13 +52,13 @@ function signedLogScale(values) {
  * `place` maps a value to the chart, `axis` holds the axis' settings, and `shows` says if a value is within them.
  * `keep` lists values that stay in view even in the focused view.
  */
-export function objectiveScale(view, { values, best, bound = null, keep = [] }) {
-  const all = bound === null ? values : [...values, bound];
+export function objectiveScale(view, { values, best, bounds = [], proved = false, keep = [] }) {
+  const all = [...values, ...bounds];
   const plain = { place: (value) => value, shows: () => true };
   if (!all.length) return { ...plain, axis: { range: [0, 1], showticklabels: false, showgrid: false } };
   if (view === "log" && all.every((value) => value > 0)) return { ...plain, axis: { type: "log", range: padded(all.map(Math.log10)) } };
   if (view === "log") return { ...plain, ...signedLogScale(all) };
-  const range = padded(view === "focus" && values.length ? [...nearBest(values, best, bound), ...keep] : all);
+  const range = padded(view === "focus" ? [...focused(values, best, bounds, proved), ...keep] : all);
   return { ...plain, axis: { type: "linear", range }, shows: (value) => range[0] <= value && value <= range[1] };
 }
 

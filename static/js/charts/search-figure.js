@@ -1,147 +1,99 @@
-// A run's panels on one time axis: the objective, who ran when, the VNS neighbourhood and the dive depth.
+// A run's panels on one time axis: the objective, the VNS neighbourhood, the dive depth, and who ran when.
 
-import { isActive, plural } from "../lib/format.js";
+import { isActive } from "../lib/format.js";
+import { phase } from "../run/phase.js";
 import { objectivePanel } from "./objective-panel.js";
-import { asText, axis, baseLayout, excuse, symbol, theme, timeAxis } from "./style.js";
+import { seriesPanel } from "./series-panel.js";
+import { axis, baseLayout, theme, timeAxis, wrapped } from "./style.js";
+import { timelinePanel } from "./timeline-panel.js";
 
-const TITLE = 34;
-const LANE = 17;
-const EMPTY = 44;
-const BOTTOM = 28;
+// Heights in pixels.
+const TEXT_LINE = 16;
+const ABOVE_TITLE = 10;
+const TIME_AXIS = 22;
+const OBJECTIVE = { least: 150, most: 300 };
+const SERIES = { least: 56, most: 100 };
 
-/** Plotly's work grows with the number of traces, so lines of one colour are drawn as one with breaks in it. */
-function joinedByColour(lines) {
-  return [...new Set(lines.map((line) => line.color))].map((color) => {
-    const joined = (field) => lines.filter((line) => line.color === color).flatMap((line) => [...line[field], null]);
-    return { color, x: joined("x"), y: joined("y"), text: joined("text") };
-  });
-}
+const clamp = (value, { least, most }) => Math.round(Math.min(most, Math.max(least, value)));
 
-function laneTraces(search, look, now, widen) {
-  const lanes = search.lanes.map((heuristic, lane) => {
-    const trace = { x: [], y: [], text: [], color: look.series(search.finders.indexOf(heuristic)) };
-    for (const turn of search.turnsOf(heuristic, now)) {
-      const what = turn.calls > 1 ? `${plural(turn.calls, "turn")}, busy for ${turn.busy.toFixed(3)} s` : asText(turn.outcome.replaceAll("_", " "));
-      const text = `<b>${asText(heuristic)}</b><br>${turn.began.toFixed(3)} s to ${turn.seconds.toFixed(3)} s · ${what}`;
-      const end = Math.max(turn.seconds, widen(turn.began));
-      trace.x.push(turn.began, (turn.began + end) / 2, end, null);
-      trace.y.push(lane, lane, lane, null);
-      trace.text.push(text, text, text, "");
-    }
-    return trace;
-  });
-  const bars = joinedByColour(lanes).map(({ color, ...points }) => ({ name: "turns", mode: "lines", ...points, line: { width: 9, color }, hoverinfo: "text" }));
-  const found = search.incumbents.filter((each) => search.lanes.includes(each.heuristic));
-  const finder = (each) => search.finders.indexOf(each.heuristic);
-  const marks = {
-    name: "found",
-    mode: "markers",
-    x: found.map((each) => each.seconds),
-    y: found.map((each) => search.lanes.indexOf(each.heuristic)),
-    marker: { color: look.surface, size: 8, symbol: found.map((each) => symbol(finder(each))), line: { color: look.text, width: 1.2 } },
-    hoverinfo: "skip",
-  };
-  return lanes.length ? [...bars, marks] : [];
-}
-
-function timelinePanel(search, look, now, { logTime, width }) {
-  // A turn of a millisecond still gets a visible mark.
-  const widen = (began) => (logTime ? began * 1.015 : began + (2 * now) / width);
-  const count = search.lanes.length;
-  const ticks = { tickvals: search.lanes.map((_, lane) => lane), ticktext: search.lanes.map(asText) };
-  // A narrow chart has no room for names beside the lanes, so they go above them.
-  const above = { ticklabelposition: "inside top", ticklabeloverflow: "allow", ticklabelshift: 6, ticklabelstandoff: 0 };
-  const labels = width < 600 ? above : {};
-  return {
-    title: "Heuristics",
-    subtitle: "who ran when",
-    height: Math.max(EMPTY, count * (width < 600 ? 1.8 * LANE : LANE)),
-    traces: laneTraces(search, look, now, widen),
-    axis: { range: [count - 0.5, width < 600 ? -1 : -0.5], fixedrange: true, ...ticks, ...labels },
-  };
-}
-
-/** The area under each unbroken piece of a line. */
-function shade(x, y, color) {
-  const points = x.flatMap((time, i) => {
-    if (time === null) return [[null, null]];
-    const edge = (neighbour) => ((x[neighbour] ?? null) === null ? [[time, 0]] : []);
-    return [...edge(i - 1), [time, y[i]], ...edge(i + 1)];
-  });
-  const outline = { x: points.map(([time]) => time), y: points.map(([, height]) => height), line: { color, width: 0.5, shape: "hv" } };
-  return { name: "shade", mode: "lines", ...outline, fill: "toself", fillcolor: color, opacity: 0.3, hoverinfo: "skip" };
-}
-
-/** A line for each heuristic and worker, broken between its turns. */
-function seriesPanel(search, look, name, field) {
-  const lines = [...search.series[name].values()].map(({ heuristic, x, y }) => ({
-    x,
-    y,
-    text: Array(x.length).fill(asText(heuristic)),
-    color: look.series(search.finders.indexOf(heuristic)),
-  }));
-  // Markers show a turn that is too short for a line, but hundreds of them are slow to draw.
-  const mode = lines.reduce((sum, line) => sum + line.x.length, 0) < 150 ? "lines+markers" : "lines";
-  const hovertemplate = `${field} <b>%{y}</b><br>%{text} at %{x:.3f} s<extra></extra>`;
-  const traces = joinedByColour(lines).flatMap(({ color, ...points }) => [
-    shade(points.x, points.y, color),
-    { name, mode, ...points, line: { color, width: 1.6, shape: "hv" }, marker: { color, size: 3 }, hovertemplate },
-  ]);
-  const top = traces.flatMap((trace) => trace.y).reduce((a, b) => Math.max(a, b), 1);
-  return { height: traces.length ? 80 : EMPTY, traces, axis: { range: [-0.05 * top, 1.1 * top], tickvals: [...new Set([0, Math.round(top / 2), top])] } };
-}
-
-function whyEmpty(search, run) {
-  if (run.state === "queued" && !search.lanes.length) return Array(4).fill("Waiting for a worker.");
+function describedPanels(search, run, look, now, options) {
   const going = isActive(run);
-  if (!search.lanes.length) {
-    const reason = going ? `${run.model.state === "pending" ? "Reading" : "Presolving"} the model…` : "No heuristic ran.";
-    return [going ? reason : "No solution was found.", reason, reason, reason];
-  }
   const none = (what) => (going ? `No heuristic of this pipeline has ${what} so far.` : `No heuristic of this run ${what}.`);
+  const series = (title, measures, why, name, field) => {
+    const panel = seriesPanel(search, look, now, name, field);
+    return { title, measures: panel.logarithmic ? `${measures}, on a log scale` : measures, why, ...panel };
+  };
   return [
-    going ? "No solution yet." : "No solution was found.",
-    "",
-    `${none("searched neighbourhoods of varying size")} RECIPE and the LNS heuristics do.`,
-    `${none("dived")} Dives and tree searches report their depth here.`,
+    { why: going ? "No solution and no bound so far." : "No solution was found, and no bound was proved.", ...objectivePanel(search, run, look, now, options.view) },
+    series("VNS k", "how far from the best solution a heuristic looks", `${none("searched neighbourhoods")} RECIPE and the LNS heuristics do.`, "vns", "k"),
+    series("Dive depth", "how many decisions a dive or a tree search has taken", `${none("dived")} Dives and tree searches do.`, "dive", "depth"),
+    { title: "Heuristics", measures: "who ran when", why: going ? "None has run so far." : "None ran.", ...timelinePanel(search, look, now, options) },
   ];
 }
 
-/** Stacks the panels, each on a y axis of its own. */
-function stack(panels, reasons, look, margin, width) {
-  const height = panels.reduce((sum, panel) => sum + TITLE + panel.height, 0);
-  const layout = { height: height + BOTTOM, annotations: [] };
+/** A panel without data is only its heading, which says why. */
+function heading({ title, measures, why, traces }, look, width) {
+  const lines = wrapped(`${title} ${traces.length ? measures : why}`, width);
+  const rest = lines.join("<br>").slice(title.length);
+  return { text: `<b>${title}</b> <span style="color:${look.muted}">${rest}</span>`, height: ABOVE_TITLE + TEXT_LINE * lines.length };
+}
+
+/** The first three panels and the time axis always fit the room. The lanes, which come last, do if they can. */
+function shareHeight([objective, vns, dive, timeline], room) {
+  const series = [vns, dive].filter((panel) => panel.traces.length);
+  const headings = [objective, vns, dive, timeline].reduce((sum, panel) => sum + panel.heading.height, 0);
+  const spare = room - headings - TIME_AXIS - timeline.height;
+  for (const panel of series) panel.height = clamp(0.22 * spare, SERIES);
+  objective.height = clamp(spare - series.reduce((sum, panel) => sum + panel.height, 0), OBJECTIVE);
+}
+
+/** Stacks the panels, each on a y axis of its own, with the time axis under the one that is `timed`. */
+function stack(panels, timed, look) {
+  const outer = (panel) => panel.heading.height + (panel.traces.length ? panel.height : 0) + (panel === timed ? TIME_AXIS : 0);
+  const height = panels.reduce((sum, panel) => sum + outer(panel), 0);
+  const layout = { height: height + 4, annotations: [] };
   const data = [];
   let top = height;
+  let anchor;
   panels.forEach((panel, i) => {
     const suffix = i ? i + 1 : "";
-    const yref = `y${suffix}`;
-    top -= TITLE;
-    const blank = panel.traces.length ? {} : { showticklabels: false, showgrid: false, fixedrange: true };
-    layout[`yaxis${suffix}`] = axis(look, { domain: [(top - panel.height) / height, top / height], ...panel.axis, ...blank });
-    top -= panel.height;
-    // Plotly leaves out an axis that has no trace.
-    data.push(...(panel.traces.length ? panel.traces : [{ x: [], y: [] }]).map((trace) => ({ type: "scatter", ...trace, yaxis: yref })));
-    const text = `<b>${panel.title}</b>  <span style="color:${look.muted}">${panel.subtitle ?? ""}</span>`;
-    layout.annotations.push({ xref: "paper", yref: `${yref} domain`, x: 0, y: 1, xanchor: "left", yanchor: "bottom", yshift: 3, text, showarrow: false });
-    if (!panel.traces.length) layout.annotations.push({ ...excuse(look, yref, reasons[i], width - margin.l - margin.r), bgcolor: look.surface });
+    const below = top - panel.heading.height;
+    layout.annotations.push({ xref: "paper", yref: "paper", x: 0, y: below / height, xanchor: "left", yanchor: "bottom", align: "left", text: panel.heading.text, showarrow: false });
+    top -= outer(panel);
+    if (!panel.traces.length) return;
+    if (panel === timed) anchor = `y${suffix}`;
+    layout[`yaxis${suffix}`] = axis(look, { domain: [Math.max(0, below - panel.height) / height, below / height], ...panel.axis });
+    data.push(...panel.traces.map((trace) => ({ type: "scatter", ...trace, yaxis: `y${suffix}` })));
   });
-  return { data, layout };
+  return { data, layout, anchor };
+}
+
+function table(search, now) {
+  const series = (name, field) =>
+    search.series(name, now).flatMap(({ heuristic, pieces }) => pieces.flatMap((piece) => piece.points.map(([time, value]) => [time, field, value, heuristic])));
+  const rows = [
+    ...search.incumbents.map((each) => [each.seconds, "incumbent", each.objective, each.heuristic]),
+    ...search.bounds.map((each) => [each.seconds, "bound", each.bound, ""]),
+    ...series("vns", "k"),
+    ...series("dive", "depth"),
+  ];
+  return [["seconds", "series", "value", "heuristic"], ...rows.sort((a, b) => a[0] - b[0])];
 }
 
 export function searchFigure(search, run, now, options) {
-  const { view, logTime, width } = options;
+  const { logTime, width, room } = options;
   const look = theme();
-  const objective = { height: width < 600 ? 200 : 250, ...objectivePanel(search, run, look, now, view) };
-  const panels = [
-    objective,
-    timelinePanel(search, look, now, options),
-    { title: "VNS k", subtitle: "size of the neighbourhood", ...seriesPanel(search, look, "vns", "k") },
-    { title: "Dive depth", subtitle: "how far down the tree", ...seriesPanel(search, look, "dive", "depth") },
-  ];
+  const narrow = width < 600;
+  const panels = describedPanels(search, run, look, now, { ...options, narrow });
+  const drawn = panels.filter((panel) => panel.traces.length);
+  if (!drawn.length) return { empty: phase(run, search).instead };
+
   const longest = Math.max(0, ...search.lanes.map((name) => name.length));
-  const margin = { l: width < 600 ? 52 : Math.max(70, 6 * longest + 10), r: 14, t: 0, b: BOTTOM };
-  const { data, layout } = stack(panels, whyEmpty(search, run), look, margin, width);
-  const xaxis = { ...timeAxis(look, { first: search.firstSeconds, last: now || run.time_limit, logarithmic: logTime }), anchor: "y4" };
-  return { data, layout: { ...baseLayout(look), ...layout, margin, xaxis }, note: objective.note };
+  const margin = { l: narrow ? 52 : Math.max(70, 6 * longest + 14), r: 14, t: 0, b: 4 };
+  for (const panel of panels) panel.heading = heading(panel, look, width - margin.l - margin.r);
+  // On a phone, and once the answer lies above it, the chart is scrolled to.
+  shareHeight(panels, narrow || !isActive(run) ? 640 : room);
+  const { data, layout, anchor } = stack(panels, drawn.findLast((panel) => panel !== panels[3]) ?? panels[3], look);
+  const xaxis = { ...timeAxis(look, { first: search.firstSeconds, last: now || run.deadline, logarithmic: logTime }), anchor };
+  return { data, layout: { ...baseLayout(look), ...layout, margin, xaxis }, note: panels[0].note, name: `${run.name} search`, table: () => table(search, now) };
 }

@@ -51,8 +51,18 @@ export function runList(root, { modelId, whenEmpty }) {
 
   const list = new PagedTable($(".list", root), {
     label: "Runs",
-    columns: [hiddenHeading("Select"), "Run", "State", ["th.number", "Best"], ["th.wide-only", "Result"], ["th.number.wide-only", "Gap"], ["th.number.wide-only", "Time"], ["th.wide-only", "Created"], hiddenHeading("Actions")],
-    load: (page) => get("/runs", { page, page_size: 20, q: search.value, model_id: modelId }),
+    columns: [
+      hiddenHeading("Select"),
+      ["th", "Run", null, "name"],
+      ["th", "State", null, "state"],
+      ["th.number", "Best", null, "objective"],
+      ["th.wide-only", "Result", null, "status"],
+      ["th.number.wide-only", "Gap", null, "gap"],
+      ["th.number.wide-only", "Time", null, "seconds"],
+      ["th.wide-only", "Created", null, "created"],
+      hiddenHeading("Actions"),
+    ],
+    load: (page, sort) => get("/runs", { sort, page, page_size: 20, q: search.value, model_id: modelId }),
     row,
     empty: () => (search.value ? emptyState("No run matches", "Names, models, pipelines and states are searched.") : whenEmpty()),
   });

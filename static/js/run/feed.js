@@ -5,13 +5,16 @@ import { isActive } from "../lib/format.js";
 import { paced } from "../lib/pace.js";
 import { Search } from "./search.js";
 
-const NAMES = ["state", "incumbent", "nearest", "bound", "withdrawal", "heuristic_started", "heuristic_ended", "vns", "dive", "log", "finished"];
-const CHANGE_THE_RUN = ["state", "incumbent", "bound", "withdrawal", "finished"];
+const NAMES = ["state", "solve", "phase", "incumbent", "rediscovery", "finding", "nearest", "bound", "withdrawal", "heuristic_started", "heuristic_ended", "vns", "dive", "log", "finished"];
+const CHANGE_THE_RUN = ["state", "solve", "incumbent", "bound", "withdrawal", "finished"];
 /** After this many streamed events, the thinned history takes their place. */
 const STREAMED_AT_MOST = 5000;
 const RETRY = 1000;
 
-/** Emits "search" when the search has grown, "run" when the run has changed, and "trouble" with a message or "". */
+/**
+ * Emits "search" when the search has grown, "run" when the run has changed, "gone" when it has been deleted,
+ * and "trouble" with a message or "".
+ */
 export class Feed extends EventTarget {
   run = null;
   search = new Search();
@@ -35,13 +38,14 @@ export class Feed extends EventTarget {
     const known = Math.max(this.run.seconds, this.search.seconds);
     if (this.run.state !== "running" || !this.search.seconds || !this.#source) return known;
     const estimate = this.#clock.seconds + (performance.now() - this.#clock.at) / 1000;
-    return Math.max(known, Math.min(estimate, this.run.time_limit));
+    return Math.max(known, Math.min(estimate, this.run.deadline));
   }
 
   async #sync() {
     const run = await get(this.path);
     // The history is read after the run, so that of a run that has ended is complete.
-    if (this.#number === null || !isActive(run) || this.#streamed > STREAMED_AT_MOST) await this.#loadHistory();
+    const isAnotherSolve = run.solve?.id !== this.run?.solve?.id;
+    if (this.#number === null || isAnotherSolve || !isActive(run) || this.#streamed > STREAMED_AT_MOST) await this.#loadHistory();
     this.run = run;
     this.#ended = !isActive(run);
     this.#emit("run");
@@ -89,6 +93,8 @@ export class Feed extends EventTarget {
     } catch (error) {
       if (error.status === undefined) throw error;
       this.#ended = error.status >= 400 && error.status < 429;
+      if (this.#ended) this.#disconnect();
+      if (error.status === 404) return this.#emit("gone");
       this.#emit("trouble", this.#ended ? error.message : `${error.message} This page will catch up as soon as it can.`);
     }
   }

@@ -4,7 +4,7 @@ import { swatch } from "../charts/style.js";
 import { url } from "../lib/api.js";
 import { emptyState, h } from "../lib/dom.js";
 import { largestViolation, numberCell, seconds } from "../lib/format.js";
-import { PagedTable, hiddenHeading } from "../lib/table.js";
+import { PagedTable, hiddenHeading, sorted } from "../lib/table.js";
 
 const PAGE_SIZE = 20;
 
@@ -21,23 +21,31 @@ export function incumbentsTable(root, feed, { browse, continueFrom }) {
       h("td", swatch(feed.search.finders.indexOf(each.heuristic)), each.heuristic),
       h("td.number", seconds(each.seconds)),
       h("td.number", largestViolation(each, 2)),
-      h("td.links", download(each, "sol", ".sol"), download(each, "json", "JSON"), download(each, "csv", "CSV")),
+      h("td.links", download(each, "xlsx", "Excel"), download(each, "sol", ".sol"), download(each, "json", "JSON"), download(each, "csv", "CSV")),
       h(
         "td.links",
-        button("Browse", each, () => browse("variables", each.number)),
+        button("Browse", each, () => browse("values", each.number)),
         h("span.owner-only", button("Continue", each, () => continueFrom(each.number))),
         each.number > 1 && button("Changes", each, () => browse("changes", each.number)),
       ),
     );
 
-  function load(page) {
-    const all = feed.search.incumbents.toReversed();
+  function load(page, sort) {
+    const all = sorted(feed.search.incumbents.toReversed(), sort);
     return { items: all.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE), total: all.length, page, pages: Math.ceil(all.length / PAGE_SIZE) };
   }
 
   return new PagedTable(root, {
     label: "Incumbents",
-    columns: [["th.number.narrow", "#"], ["th.number", "Objective"], "Found by", ["th.number", "At"], ["th.number", "Largest violation"], "Download", hiddenHeading("Actions")],
+    columns: [
+      ["th.number.narrow", "#", null, "number"],
+      ["th.number", "Objective", null, "objective"],
+      ["th", "Found by", null, "heuristic"],
+      ["th.number", "At", null, "seconds"],
+      ["th.number", "Largest violation", null, "max_absolute_violation"],
+      "Download",
+      hiddenHeading("Actions"),
+    ],
     load,
     row,
     empty: () => emptyState("No incumbents", "Each solution that is better than all before it is kept here."),

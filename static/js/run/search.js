@@ -7,15 +7,18 @@ export class Search {
   withdrawn = false;
   log = [];
   nearest = null;
+  phase = "searching";
+  /** How often something was found out about the answer, which makes what the page has of it stale. */
+  findings = 0;
+  rediscoveries = 0;
   /** The heuristics that found an incumbent. A heuristic's place here decides its colour. */
   finders = [];
   /** The heuristics that had a turn. */
   lanes = [];
-  series = { vns: new Map(), dive: new Map() };
   seconds = 0;
   firstSeconds = Infinity;
-  #turns = new Map();
-  #started = new Map();
+  /** What one heuristic did on one worker: its turns, the start of one that goes on, and its k and depth. */
+  #threads = new Map();
 
   constructor(events = []) {
     events.forEach((event) => this.add(event));
@@ -35,54 +38,75 @@ export class Search {
         return (this.withdrawn = true);
       case "nearest":
         return (this.nearest = event);
+      case "phase":
+        return (this.phase = event.phase);
+      case "finding":
+        return (this.findings += 1);
+      case "rediscovery":
+        return (this.rediscoveries += 1);
       case "log":
         return this.log.push(event);
       case "heuristic_started":
-        this.#lane(event.heuristic, event.seconds);
-        return this.#started.set(key(event), event);
+        this.#addLane(event.heuristic, event.seconds);
+        return (this.#thread(event).began = event.seconds);
       case "heuristic_ended":
-        return this.#endTurn(event);
+        this.#addLane(event.heuristic, event.began);
+        return endTurn(this.#thread(event), event);
       case "vns":
-        return this.#extend(event, event.k);
+        return this.#thread(event).vns.push([event.seconds, event.k]);
       case "dive":
-        return this.#extend(event, event.depth);
+        return this.#thread(event).dive.push([event.seconds, event.depth]);
       case "state":
-        return this.#started.clear();
+        return this.#interrupt(event.seconds);
     }
   }
 
   /** A heuristic's turns, with those that are still going on. */
   turnsOf(heuristic, now) {
-    const open = [...this.#started.values()].filter((event) => event.heuristic === heuristic);
-    return [...this.#turns.get(heuristic), ...open.map((event) => ({ began: event.seconds, seconds: now, outcome: "running" }))];
+    return [...this.#threads.values()].filter((thread) => thread.heuristic === heuristic).flatMap((thread) => turns(thread, now));
   }
 
-  #lane(heuristic, began) {
-    if (!this.#turns.has(heuristic)) {
-      this.#turns.set(heuristic, []);
-      this.lanes.push(heuristic);
-      this.firstSeconds = Math.min(this.firstSeconds, began);
-    }
-    return this.#turns.get(heuristic);
+  /** The k ("vns") or the depth ("dive") of each heuristic and worker, as a piece of [time, value] points for each turn. */
+  series(name, now) {
+    const reporting = [...this.#threads.values()].filter((thread) => thread[name].length);
+    return reporting.map((thread) => ({ heuristic: thread.heuristic, worker: thread.worker, pieces: pieces(thread[name], turns(thread, now)) }));
   }
 
-  #endTurn(event) {
-    this.#started.delete(key(event));
-    this.#lane(event.heuristic, event.began).push(event);
-    for (const lines of Object.values(this.series)) {
-      const line = lines.get(key(event));
-      if (!line || line.y.at(-1) === null) continue;
-      line.x.push(event.seconds, null);
-      line.y.push(line.y.at(-1), null);
-    }
+  #thread({ worker, heuristic }) {
+    const key = `${worker} ${heuristic}`;
+    if (!this.#threads.has(key)) this.#threads.set(key, { worker, heuristic, began: null, ended: [], vns: [], dive: [] });
+    return this.#threads.get(key);
   }
 
-  #extend(event, value) {
-    const lines = this.series[event.event];
-    if (!lines.has(key(event))) lines.set(key(event), { heuristic: event.heuristic, x: [], y: [] });
-    lines.get(key(event)).x.push(event.seconds);
-    lines.get(key(event)).y.push(value);
+  #addLane(heuristic, began) {
+    if (this.lanes.includes(heuristic)) return;
+    this.lanes.push(heuristic);
+    this.firstSeconds = Math.min(this.firstSeconds, began);
+  }
+
+  #interrupt(seconds) {
+    this.phase = "searching";
+    for (const thread of this.#threads.values()) if (thread.began !== null) endTurn(thread, { began: thread.began, seconds, outcome: "interrupted" });
   }
 }
 
-const key = (event) => `${event.worker} ${event.heuristic}`;
+function endTurn(thread, turn) {
+  thread.began = null;
+  thread.ended.push(turn);
+}
+
+const turns = ({ began, ended }, now) => (began === null ? ended : [...ended, { began, seconds: Math.max(began, now), outcome: "running" }]);
+
+/** A heuristic reports a value only when it changes, so a turn goes on from where the one before it left off. */
+function pieces(points, turns) {
+  const found = [];
+  let next = 0;
+  for (const { began, seconds, outcome } of turns) {
+    const piece = next && !(points[next]?.[0] <= began) ? [[began, points[next - 1][1]]] : [];
+    while (next < points.length && (outcome === "running" || points[next][0] <= seconds)) piece.push(points[next++]);
+    if (piece.length) found.push({ points: piece, until: Math.max(seconds, piece.at(-1)[0]), running: outcome === "running" });
+  }
+  // Those of a turn whose end was lost with its worker.
+  if (next < points.length) found.push({ points: points.slice(next), until: points.at(-1)[0], running: false });
+  return found;
+}
