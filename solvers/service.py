@@ -4,8 +4,18 @@ from solvers.analysis.inspection import Inspection, Sparsity
 from solvers.analysis.scores import primal_gap, primal_integral
 from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.formats.findings import Change, Conflict, Duals, Findings, Point, Relaxation
-from solvers.formats.intake import ChoiceNeeded, Prepared, ScriptLimits, ScriptRefusedError, Standby, prepare
+from solvers.formats.intake import (
+    ChoiceNeeded,
+    Prepared,
+    ScriptLimits,
+    ScriptRefusedError,
+    Standby,
+    holds_script,
+    prepare,
+    run_script,
+)
 from solvers.formats.limits import LARGE_MODEL_BYTES
+from solvers.formats.mutable_parameters import MutableParameter, mutable_parameters
 from solvers.formats.results import (
     Alternative,
     Improvement,
@@ -16,7 +26,10 @@ from solvers.formats.results import (
     read_solution,
     worst_violations,
 )
+from solvers.formats.script.calls import ScriptRun, SolveCall, main_solve
 from solvers.formats.script.confinement import readable_paths
+from solvers.formats.script.invocation import Invocation
+from solvers.formats.script.outputs import Output
 from solvers.formats.script.self_test import confinement_failure
 from solvers.formats.snapshot import fingerprint, load_problem
 from solvers.formats.workbook import workbook
@@ -29,6 +42,7 @@ from solvers.model.problem import Problem, Sense
 from solvers.model.tolerances import allowed_gap
 from solvers.pipeline.catalog import Catalog, HeuristicInfo, PresetInfo, catalog, command_line, validate
 from solvers.pipeline.options import AUTO_WORKERS, MAX_ALTERNATIVES, MAX_SEED, Options, Workers
+from solvers.pipeline.script_options import options_for
 from solvers.processes.launcher import SolverError
 from solvers.processes.reading import ended_before_the_search
 from solvers.processes.resources import usable_cores, usable_memory
@@ -88,11 +102,14 @@ __all__ = [
     "Incumbent",
     "InputError",
     "Inspection",
+    "Invocation",
     "Log",
+    "MutableParameter",
     "Nearest",
     "NearestPoint",
     "Observer",
     "Options",
+    "Output",
     "Parameter",
     "Phase",
     "Point",
@@ -105,7 +122,9 @@ __all__ = [
     "Result",
     "ScriptLimits",
     "ScriptRefusedError",
+    "ScriptRun",
     "Sense",
+    "SolveCall",
     "SolverError",
     "Sparsity",
     "Standby",
@@ -130,13 +149,18 @@ __all__ = [
     "event_from_json",
     "expression_values",
     "fingerprint",
+    "holds_script",
     "load_problem",
+    "main_solve",
+    "mutable_parameters",
     "nearest_point",
+    "options_for",
     "prepare",
     "primal_gap",
     "primal_integral",
     "read_solution",
     "readable_paths",
+    "run_script",
     "times_found_again",
     "unzip",
     "usable_cores",
