@@ -3,18 +3,26 @@
 from dataclasses import replace
 
 from solvers.formats.script.calls import SolveCall
-from solvers.pipeline.options import Options
+from solvers.pipeline.options import AUTO_WORKERS, Options
 
 _FIRST_STALL = 3.0
 _LEAST_STALL, _MOST_STALL = 0.05, 10.0
 _SIZE_PER_SECOND = 400
+_QUICK_SECONDS, _TINY_SIZE = 1.0, 200
 
 
 def options_for(call: SolveCall, options: Options) -> Options:
     stall = options.stall
     if call.is_local:
         stall = min(stall or _MOST_STALL, _local_stall(call))
-    return replace(options, time_limit=min(options.time_limit, call.time_limit), stall=stall)
+    workers = 1 if options.workers == AUTO_WORKERS and _is_likely_quick(call) else options.workers
+    return replace(options, time_limit=min(options.time_limit, call.time_limit), stall=stall, workers=workers)
+
+
+def _is_likely_quick(call: SolveCall) -> bool:
+    """In a loop of tiny solves, starting more workers costs more than they gain."""
+    was_quick = call.previous_seconds is not None and call.previous_seconds < _QUICK_SECONDS
+    return was_quick and call.variables + call.constraints <= _TINY_SIZE
 
 
 def _local_stall(call: SolveCall) -> float:

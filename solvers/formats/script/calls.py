@@ -41,6 +41,8 @@ class SolveCall:
     wants_duals: bool
     fingerprint: str
     """Equal for two calls whose models, with their starting points, are the same."""
+    previous_seconds: float | None = None
+    """How long the solve before this one took."""
 
     @property
     def place(self) -> str:

@@ -70,6 +70,7 @@ class Session:
         self._is_copy = script.is_relative_to(interpreter.scratch)
         self._deadline = self._last_moment = time.monotonic() + invocation.total_seconds - elapsed
         self._calls: list[SolveCall] = []
+        self._previous_seconds: float | None = None
         self._warnings: dict[str, None] = {}
         self._unused_bounds = set(invocation.bounds)
         self._unmet: list[str] = []
@@ -203,6 +204,7 @@ class Session:
             raise _Ended("stopped")
         if result is None or (asked.first_solve and (asked.model is None or is_named(call, asked.model))):
             raise _Ended("first_solve")
+        self._previous_seconds = result.seconds
         self._last_moment = max(self._deadline, time.monotonic() + _SECONDS_TO_WIND_UP)
         reply = Reply.of(result, say_optimal=asked.say_optimal)
         whole = result.to_json() if site.get("wants_result") else None
@@ -232,12 +234,13 @@ class Session:
                 is_local=bool(site["is_local"]),
                 wants_duals=bool(site["wants_duals"]),
                 fingerprint=digest,
+                previous_seconds=self._previous_seconds,
                 **size._asdict(),
             )
 
     def _keep_written(self) -> None:
         written = files_in(self._interpreter.scratch / "files") if self._is_copy else self._written
-        self._outputs.add_written(written, self._script.parent)
+        self._outputs.add_written((file for file in written if file.parent != self._out), self._script.parent)
 
     def _over_cap(self, cap: str) -> _Ended:
         return _Ended("cap", InputError(f"the script was ended at its cap of {cap}", file=self._script.name))
