@@ -32,38 +32,38 @@ def small_problem() -> Problem:
 
 def warm_up() -> None:
     """Load all compiled code, compiling it the first time, so that no run pays for that out of its time limit."""
-    _load_relaxation_kernels()
-    scaling.warm_up()
-    _load_opening_kernels()
-    annealer.warm_up()
-    disjunctive.warm_up()
-    polynomial.warm_up()
-    overlap.warm_up()
+    for load in KERNEL_GROUPS:
+        load()
     casadi_engines.warm_up()
 
 
-def _load_opening_kernels() -> None:
-    problem = small_problem()
-    x = fixed_in_turn(Domain(problem), np.arange(problem.n), problem.lower, lambda: True)
-    walk = JumpWalk(problem, problem.lower, problem.upper, 0)
-    walk.move_to(x)
-    walk.walk(1)
-
-
-def _load_relaxation_kernels() -> None:
+def _load_propagation_kernels() -> None:
     problem = small_problem()
     presolve(problem)
-    domain, relaxation = Domain(problem), Relaxation(problem)
+    domain = Domain(problem)
     mark = domain.mark()
     domain.cut_off(10.0)
     domain.restrict(problem.lower, problem.upper)
     domain.undo(mark)
-    relaxation.rows(domain.lower, domain.upper)
-    relaxation.supports(np.ones(problem.n), domain.lower, domain.upper)
+    fixed_in_turn(Domain(problem), np.arange(problem.n), problem.lower, lambda: True)
     functions.parity(int(Op.POWER), 2.0)
     intervals.image(int(Op.LOG), 0.0, intervals.WHOLE)
     intervals.binary_image(int(Op.PRODUCT), intervals.WHOLE, intervals.WHOLE, intervals.WHOLE)
+
+
+def _load_relaxation_kernels() -> None:
+    problem = small_problem()
+    relaxation, lower, upper = Relaxation(problem), np.ones(problem.graph.size), np.full(problem.graph.size, 4.0)
+    relaxation.rows(lower, upper)
+    relaxation.supports(np.ones(problem.n), lower, upper)
     _load_tree_kernels(relaxation)
+
+
+def _load_jump_kernels() -> None:
+    problem = small_problem()
+    walk = JumpWalk(problem, problem.lower, problem.upper, 0)
+    walk.move_to(np.ones(problem.n))
+    walk.walk(1)
 
 
 def _load_tree_kernels(relaxation: Relaxation) -> None:
@@ -75,3 +75,16 @@ def _load_tree_kernels(relaxation: Relaxation) -> None:
     branching_scores.price_envelopes(buffer, 0, 0, z, z)
     branching_scores.blame(relaxation.nodes, site, z, z, z)
     branching_scores.is_splittable(0.0, 1.0)
+
+
+KERNEL_GROUPS = (
+    _load_propagation_kernels,
+    _load_relaxation_kernels,
+    scaling.warm_up,
+    _load_jump_kernels,
+    disjunctive.warm_up,
+    polynomial.warm_up,
+    annealer.warm_up,
+    overlap.warm_up,
+)
+"""In the order in which a search needs them. They share few kernels, so each can be compiled by another process."""

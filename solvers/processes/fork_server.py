@@ -7,12 +7,14 @@ of its end is sent back. This process runs no solver, so it can always do that.
 
 import contextlib
 import gc
+import json
 import os
 import resource
 import selectors
 import signal
 import socket
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,10 +22,9 @@ import psutil
 
 from solvers.processes.channel import Channel
 from solvers.processes.hangs import HUNG, WATCHDOG_SIGNAL
+from solvers.processes.launcher import COMPILING, Setup
 
 _MEMORY_POLL_SECONDS = 0.1
-# On macOS, a process that has used the system's numerical frameworks must not fork, so each child loads its own.
-_CHILDREN_INHERIT_THE_SOLVER = sys.platform == "linux"
 
 
 @dataclass
@@ -88,24 +89,36 @@ def _wait(control: socket.socket, children: list[_Child], timeout: float | None)
     return None in ready, [child for child in ready if child is not None]
 
 
-def _load_solver() -> None:
+@contextlib.contextmanager
+def _compiling() -> Iterator[None]:
+    Path(COMPILING).touch()
+    gc.enable()
+    try:
+        yield
+    finally:
+        Path(COMPILING).unlink(missing_ok=True)
+
+
+def _load_solver(setup: Setup) -> None:
     # What is loaded here lives for ever. Collecting it would slow the start, and copy its pages in every child.
     gc.disable()
-    from solvers.pipeline.warm_up import warm_up
-    from solvers.processes import child  # noqa: F401
+    from solvers.processes import child, solver_confinement  # noqa: F401
+    from solvers.processes.compilation import load_kernels
 
-    warm_up()
+    load_kernels(_compiling)
+    if setup.confined:
+        solver_confinement.preload()
     gc.freeze()
     gc.enable()
 
 
-def main(control: int, memory_limit: int) -> None:
+def main(setup: Setup) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    if _CHILDREN_INHERIT_THE_SOLVER:
-        _load_solver()
-    if channel := _serve(socket.socket(fileno=control), memory_limit):
-        if not _CHILDREN_INHERIT_THE_SOLVER:
-            _load_solver()
+    if setup.children_inherit_the_solver:
+        _load_solver(setup)
+    if channel := _serve(socket.socket(fileno=setup.control), setup.memory_limit):
+        if not setup.children_inherit_the_solver:
+            _load_solver(setup)
         from solvers.processes import child
 
         child.work(channel)
@@ -117,4 +130,4 @@ def main(control: int, memory_limit: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]), int(sys.argv[2]))
+    main(Setup(*json.loads(sys.argv[1])))

@@ -8,6 +8,7 @@ pytestmark = pytest.mark.slow
 
 SCRIPT = """
 import sys
+from numba.core.dispatcher import Dispatcher
 from solvers.pipeline.warm_up import warm_up
 from solvers.pipeline.warm_up import small_problem
 from tests.solvers.paper_models import floor_plan
@@ -15,7 +16,7 @@ from tests.solvers.solving import run
 
 def loaded():
     modules = [module for name, module in sys.modules.items() if name.startswith("solvers.")]
-    kernels = [each for module in modules for each in vars(module).values() if hasattr(each, "signatures")]
+    kernels = [each for module in modules for each in vars(module).values() if isinstance(each, Dispatcher)]
     return {(each.__name__, signature) for each in kernels for signature in each.signatures}
 
 warm_up()
