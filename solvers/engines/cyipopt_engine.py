@@ -1,6 +1,5 @@
 """Ipopt through cyipopt, on the free variables and the kept rows only."""
 
-import cyipopt
 import numpy as np
 
 from solvers.engines.ipopt_options import ipopt_options, ipopt_status
@@ -8,6 +7,13 @@ from solvers.engines.nlp import Effort, Nlp, NlpResult
 from solvers.engines.watchdog import sign_of_life, watched
 from solvers.model.arrays import Floats, Indices
 from solvers.model.derivatives import Derivatives
+
+CYIPOPT_FAULT: str | None = None
+"""Why cyipopt cannot be loaded. It has no wheels for some platforms and versions of Python."""
+try:
+    import cyipopt
+except ImportError as error:
+    CYIPOPT_FAULT = str(error)
 
 
 class CyipoptEngine:

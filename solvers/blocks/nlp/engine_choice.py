@@ -12,7 +12,7 @@ from solvers.blocks.nlp.paused_solve import PausedSolve, Unfinished
 from solvers.blocks.nlp.tangent import derivatives
 from solvers.blocks.subproblems.structure import Structure
 from solvers.engines.casadi_engines import CasadiIpoptEngine, FilterSqpEngine
-from solvers.engines.cyipopt_engine import CyipoptEngine
+from solvers.engines.cyipopt_engine import CYIPOPT_FAULT, CyipoptEngine
 from solvers.engines.nlp import Effort, Nlp, NlpEngine, NlpResult, NlpStatus
 from solvers.model.arrays import Floats
 from solvers.model.derivatives import Derivatives
@@ -22,7 +22,7 @@ ENGINES: dict[str, Callable[[Derivatives], NlpEngine]] = {
     "casadi-ipopt": CasadiIpoptEngine,
     "casadi-ipopt-adaptive": partial(CasadiIpoptEngine, adaptive=True),
     "filtersqp": FilterSqpEngine,
-    "cyipopt": CyipoptEngine,
+    "cyipopt": CasadiIpoptEngine if CYIPOPT_FAULT else CyipoptEngine,
 }
 FASTEST = "fastest"
 
@@ -31,7 +31,7 @@ _WITH_BARRIER_FLOOR = ("casadi-ipopt", "cyipopt")
 _TRIAL_SHARE = 0.03
 """The part of the NLP time that goes to each engine that is not the fastest, in case it has become so."""
 _LARGE = 2000
-_MOST_SIZE = {"filtersqp": 400, "cyipopt": _LARGE}
+_MOST_SIZE = {"filtersqp": 400, "cyipopt": -1 if CYIPOPT_FAULT else _LARGE}
 """Beyond these, one step of filterSQP can outlast a time limit, and cyipopt is slower and cannot pause."""
 
 
@@ -57,6 +57,8 @@ class Engines:
         self._structure = search.shared(Structure)
         self._engines = {name: make(search.shared(derivatives)) for name, make in ENGINES.items()}
         self._records: dict[tuple[str, bool, bool], _Record] = defaultdict(_Record)
+        if CYIPOPT_FAULT and self._wanted == "cyipopt":
+            search.report.log(f"CasADi's Ipopt stands in for cyipopt, which cannot be loaded: {CYIPOPT_FAULT}.")
 
     def solve(self, nlp: Nlp, start: Floats, effort: Effort) -> NlpResult:
         if self._wanted != FASTEST:
