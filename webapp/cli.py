@@ -8,6 +8,8 @@ import click
 
 from solvers.cli.main import cli
 
+_ON_STORED_DATA = {"adopt", "backup", "changepassword", "createsuperuser", "dumpdata", "prune"}
+
 data_dir_option = click.option(
     "--data-dir",
     type=click.Path(file_okay=False, path_type=Path),
@@ -64,10 +66,22 @@ def worker(data_dir: Path | None, slots: int, unconfined_scripts: bool, tied: bo
 @click.argument("command", nargs=-1, required=True, type=click.UNPROCESSED)
 def manage(data_dir: Path | None, command: tuple[str, ...]) -> None:
     """Administer the web app: createsuperuser, adopt, backup, restore, prune, or any other command of Django's."""
+    if command[0] in _ON_STORED_DATA:
+        _require_stored_data(data_dir)
     _set_up_django(data_dir)
     from django.core.management import execute_from_command_line
 
     execute_from_command_line(["incumbent manage", *command])
+
+
+def _require_stored_data(data_dir: Path | None) -> None:
+    """Before Django is set up, which would make the folder."""
+    from webapp.environment import SQLITE_FILE, env
+
+    folder = data_dir or env.str("DATA_DIR", "")
+    if folder and not env.str("DATABASE_URL", "") and not Path(folder, SQLITE_FILE).is_file():
+        fault = "holds no data of Incumbent's" if Path(folder).is_dir() else "does not exist"
+        raise click.UsageError(f"the data folder {folder} {fault}. `incumbent manage migrate` would make a new one.")
 
 
 def _set_up_django(data_dir: Path | None, *, unconfined_scripts: bool = False) -> None:

@@ -5,13 +5,17 @@ import secrets
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 from environ import Env
 
+from solvers import service
+
 env = Env()
 env.prefix = "INCUMBENT_"
+
+SQLITE_FILE = "incumbent.sqlite3"
 
 _KEY_LENGTH = 50
 _DISTINCT_CHARACTERS = 10
@@ -35,6 +39,11 @@ def megabytes(name: str, default: int) -> int:
     return number(name, default) * 2**20
 
 
+def solver_memory() -> int:
+    """By default half of what the process may use, which in a container is less than the machine has."""
+    return megabytes("SOLVER_MEMORY_MB", max(1, service.usable_memory().total // 2 // 2**20))
+
+
 def public_hosts(accounts: bool) -> list[str]:
     hosts = [host.strip() for host in env.list("HOSTS", default=[]) if not is_loopback(host.strip())]
     if hosts and not accounts:
@@ -55,12 +64,23 @@ def secret_key(accounts: bool) -> str:
     return key
 
 
+def data_folder(default: Path | str) -> Path:
+    folder = Path(env.str("DATA_DIR", "") or default).resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"the data folder {folder} cannot be made: {error.strerror}. Name another with --data-dir."
+        ) from error
+    return folder
+
+
 def database(data_dir: Path) -> dict[str, Any]:
     url = env.str("DATABASE_URL", "")
     if not url:
         # A deferred transaction that turns to writing fails at once, whatever the timeout.
         sqlite = {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"}
-        return {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir / "incumbent.sqlite3", "OPTIONS": sqlite}
+        return {"ENGINE": "django.db.backends.sqlite3", "NAME": data_dir / SQLITE_FILE, "OPTIONS": sqlite}
     if urlsplit(url).scheme not in ("postgres", "postgresql"):
         raise ImproperlyConfigured("INCUMBENT_DATABASE_URL must begin with postgresql://")
     _require("psycopg", "PostgreSQL")
@@ -80,11 +100,21 @@ def database(data_dir: Path) -> dict[str, Any]:
 def broker_url() -> str:
     """Empty for the embedded queue."""
     url = str(env.str("BROKER_URL", ""))
-    if url:
-        if urlsplit(url).scheme not in ("redis", "rediss"):
-            raise ImproperlyConfigured("INCUMBENT_BROKER_URL must begin with redis:// or rediss://")
-        _require("redis", "Redis")
-    return url
+    if not url:
+        return ""
+    parts = urlsplit(url)
+    if parts.scheme not in ("redis", "rediss"):
+        raise ImproperlyConfigured("INCUMBENT_BROKER_URL must begin with redis:// or rediss://")
+    _require("redis", "Redis")
+    if parts.scheme == "redis":
+        return url
+    # Left to itself, Celery accepts any certificate.
+    given = dict(parse_qsl(parts.query))
+    demand = given.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if demand not in ("required", "optional", "none"):
+        raise ImproperlyConfigured("ssl_cert_reqs in INCUMBENT_BROKER_URL must be required or none")
+    checks = {"ssl_check_hostname": str(demand != "none").lower()} | given | {"ssl_cert_reqs": demand}
+    return parts._replace(query=urlencode(checks)).geturl()
 
 
 def file_storage(data_dir: Path) -> dict[str, Any]:

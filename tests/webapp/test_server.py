@@ -116,14 +116,23 @@ def test_a_full_disk_refuses_uploads_and_loses_nothing(small_disk, split_nl):
 
 @pytest.fixture(scope="module")
 def own_app(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("data"), "--slots=2") as app:
+    """In a folder whose name would mean something in a URL, and with the variables of another Celery application."""
+    folder = tmp_path_factory.mktemp("data") / "100%41 ?a=b;c#d"
+    stray = dict.fromkeys(["CELERY_BROKER_URL", "CELERY_BROKER_READ_URL", "CELERY_RESULT_BACKEND"], "memory://")
+    with serving(folder, "--slots=2", environment=stray) as app:
         yield app
+
+
+def test_the_queue_is_in_the_data_folder(own_app):
+    assert list(own_app.data_dir.parent.iterdir()) == [own_app.data_dir]
+    assert (own_app.data_dir / "broker.sqlite3").stat().st_size
 
 
 def test_duplicate_messages_start_nothing_twice(own_app, split_nl):
     id, seen = under_way(own_app, split_nl, workers=1)
     path = own_app.data_dir / "broker.sqlite3"
-    with Celery(broker=f"sqla+sqlite:///{path}", set_as_current=False) as sender:
+    with Celery(broker="sqla+sqlite:///test", set_as_current=False) as sender:
+        sender.conf.broker_transport_options = {"creator": lambda: sqlite3.connect(path, check_same_thread=False)}
         for _ in range(5):
             sender.send_task("incumbent.work", queue="incumbent")
     with closing(sqlite3.connect(path, timeout=60)) as broker:

@@ -16,6 +16,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.core.management import CommandError
 from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 
 from webapp import database
 from webapp.ops import dumps
@@ -28,6 +29,7 @@ _MANIFEST, _ROWS, _FILES = "manifest.json", "rows.jsonl", "files/"
 
 def write(target: Path) -> None:
     """The app may go on running. The target appears only when it is complete, and only its owner can read it."""
+    _require_current_schema()
     with TemporaryDirectory(dir=target.parent) as folder, NamedTemporaryFile(dir=folder, delete=False) as partial:
         with ZipFile(partial, "w", ZIP_DEFLATED) as archive:
             manifest = {"format": FORMAT, "version": version("incumbent"), "schema": dumps.current_schema()}
@@ -58,6 +60,16 @@ def restore(source: Path) -> None:
             dumps.load(Path(archive.extract(_ROWS, scratch)), schema)
     except BadZipFile as error:
         raise CommandError(f"{source} is not a whole backup: {error}") from error
+
+
+def _require_current_schema() -> None:
+    executor = MigrationExecutor(connection)
+    if not executor.loader.applied_migrations:
+        raise CommandError(f"the database {connection.settings_dict['NAME']} holds no data of Incumbent's")
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        raise CommandError(
+            "the database is an earlier Incumbent's. Back it up with that one, or run `incumbent manage migrate` first."
+        )
 
 
 def _schema_of(archive: ZipFile) -> list[str]:

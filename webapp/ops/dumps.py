@@ -14,7 +14,7 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 from django.db.utils import ConnectionHandler
 
-_APPS = ("auth", "runs", "accounts")
+_APPS = ("auth", "runs", "accounts", "scenarios")
 _REBUILT = ["auth.Permission", "runs.Digest", "runs.Worker"]
 
 

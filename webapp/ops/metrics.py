@@ -27,7 +27,7 @@ STREAMS = Gauge("incumbent_streams", "Open event streams.", registry=_registry)
 class _Stored(Collector):
     def collect(self) -> Iterator[GaugeMetricFamily]:
         runs = GaugeMetricFamily("incumbent_runs", "Stored runs.", labels=["state"])
-        counts = dict(Run.objects.order_by().values_list("state").annotate(Count("id")))
+        counts = dict(Run.objects.filter(part_of=None).order_by().values_list("state").annotate(Count("id")))
         for state in Run.State.values:
             runs.add_metric([state], counts.get(state, 0))
         yield runs
@@ -41,7 +41,9 @@ _registry.register(_Stored())
 def _figures() -> list[tuple[str, str, float]]:
     workers = list(Worker.objects.filter(seen__gte=Now() - _WORKER_SILENCE))
     now = timezone.now()
-    oldest = Run.objects.filter(state=Run.State.QUEUED).aggregate(created=Min("created"))["created"] or now
+    oldest = (
+        Run.objects.filter(state=Run.State.QUEUED, part_of=None).aggregate(created=Min("created"))["created"] or now
+    )
     models = StoredModel.objects.aggregate(size=Sum(F("size") + F("prepared_size"), default=0))["size"]
     runs = Run.objects.aggregate(size=Sum("size", default=0))["size"]
     unable = [worker for worker in workers if worker.confinement_works is False]
@@ -49,7 +51,7 @@ def _figures() -> list[tuple[str, str, float]]:
         ("workers", "Workers heard from lately.", len(workers)),
         ("workers_without_confinement", "Those that failed the confinement self-test.", len(unable)),
         ("slots", "Solver processes that the workers can run at once.", sum(worker.slots for worker in workers)),
-        ("slots_busy", "Jobs that workers have taken.", Job.objects.exclude(token=None).count()),
+        ("slots_busy", "Jobs that workers have taken.", Job.objects.filter(host=None).exclude(token=None).count()),
         ("oldest_queued_seconds", "The age of the oldest queued run.", (now - oldest).total_seconds()),
         ("stored_bytes", "Uploads, solutions and events.", float(models + runs)),
     ]

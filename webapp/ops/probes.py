@@ -1,9 +1,11 @@
 """Health and readiness, for load balancers and container engines."""
 
 import logging
+import os
 from collections.abc import Callable
+from pathlib import Path
 
-from django.core.files.storage import default_storage
+from django.core.files.storage import FileSystemStorage, default_storage
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
@@ -23,10 +25,21 @@ def readiness(request: HttpRequest) -> JsonResponse:
     """Without the broker uploads are still accepted and runs still shown, so the server stays ready."""
     parts = {
         "database": _answers(Job.objects.exists),
-        "files": _answers(lambda: default_storage.exists("models/probe")),
+        "files": _answers(_reach_files),
         "broker": broker.declare_queue(),
     }
     return JsonResponse(parts, status=200 if parts["database"] and parts["files"] else 503)
+
+
+def _reach_files() -> None:
+    if isinstance(default_storage, FileSystemStorage):
+        folder = Path(default_storage.location)
+        nearest = next(each for each in (folder, *folder.parents) if each.exists())
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+            raise PermissionError(f"{nearest} is not a folder that can be written")
+    else:
+        # Asked for a file, S3 gives the same answer whether the file is missing or the whole bucket.
+        default_storage.listdir("probe")
 
 
 def _answers(probe: Callable[[], object]) -> bool:
