@@ -10,6 +10,22 @@ from tests.solvers.model_files import autocorrelation, disc, written
 
 pytestmark = pytest.mark.slow
 
+TWO_SOLVES = """
+import sys
+import pyomo.environ as pyo
+
+main = pyo.ConcreteModel()
+main.aim = pyo.Param(initialize=2.2, mutable=True)
+main.n = pyo.Var(domain=pyo.Integers, bounds=(0, 5))
+main.cost = pyo.Objective(expr=(main.n - main.aim) ** 2)
+pyo.SolverFactory("incumbent").solve(main)
+after = pyo.ConcreteModel()
+after.x = pyo.Var(bounds=(main.n.value / 2, 9))
+after.cost = pyo.Objective(expr=after.x)
+pyo.SolverFactory("glpk").solve(after)
+print(sys.argv[1], main.n.value, after.x.value)
+"""
+
 
 def test_the_public_names_exist_and_no_others():
     assert [getattr(solvers, name).__name__ for name in solvers.__all__] == solvers.__all__
@@ -34,6 +50,14 @@ def test_the_callback_can_stop_the_search_of_a_file(tmp_path):
     path = str(written(autocorrelation(), tmp_path))
     result = solvers.solve(path, time_limit=3600, progress=lambda progress: progress.objective is not None)
     assert result.status == "feasible"
+
+
+def test_a_script_runs_to_its_end_and_gives_its_main_solve(tmp_path, capsys):
+    (script := tmp_path / "study.py").write_text(TWO_SOLVES)
+    (start := tmp_path / "start.json").write_text('{"n": 1}')
+    result = solvers.solve(script, arguments=["done"], parameters={"aim": 3.8}, start=start, workers=1)
+    assert (result.variables, result.history[0].heuristic) == ({"n": 4}, "start")
+    assert "done 4.0 2.0" in capsys.readouterr().err
 
 
 def test_the_callback_hears_that_the_bound_was_withdrawn():
