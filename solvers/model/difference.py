@@ -16,9 +16,7 @@ class Difference:
 
     def __init__(self, problem: Problem, best: Floats) -> None:
         self._problem, self._best = problem, best
-        used = np.zeros(problem.graph.size, dtype=bool)
-        used[problem.rows.matrix.indices] = used[problem.graph.child] = used[problem.cost != 0] = True
-        free = used[: problem.n] & (problem.lower < problem.upper)
+        free = problem.used_variables & (problem.lower < problem.upper)
         self.is_discrete = bool((free & problem.integer).any())
         # A linear variable is often a slack or the objective's own, and moving that changes nothing but the cost.
         telling = free & (problem.integer if self.is_discrete else problem.nonlinear_variables)

@@ -95,6 +95,13 @@ class Problem:
         return marked[: self.n]
 
     @cached_property
+    def used_variables(self) -> Mask:
+        """Those that occur in a row or in the objective."""
+        marked = self.cost != 0
+        marked[self.rows.matrix.indices] = marked[self.graph.child] = True
+        return np.asarray(marked[: self.n])
+
+    @cached_property
     def incidence(self) -> Sparse:
         """A 0/1 matrix with a row for each constraint, marking the variables that occur in it."""
         return (self.row_magnitudes @ self.graph.support > 0).astype(np.float64)

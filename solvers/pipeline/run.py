@@ -6,6 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from solvers.analysis.weak_bound import explain_weak_bound
+from solvers.formats.findings import is_weak
 from solvers.model.arrays import Floats
 from solvers.model.check import check
 from solvers.model.first_guesses import first_guesses
@@ -18,7 +20,7 @@ from solvers.presolve.audit import contradiction
 from solvers.presolve.lowering import lower
 from solvers.presolve.presolver import Presolved, presolve
 from solvers.search.clock import Clock
-from solvers.search.events import Bound, Event, Finished, Incumbent, Observer, Withdrawal
+from solvers.search.events import Bound, Event, Finding, Finished, Incumbent, Observer, Withdrawal
 from solvers.search.pool import Solution
 from solvers.search.reporter import Reporter
 from solvers.search.state import Search
@@ -26,6 +28,13 @@ from solvers.search.state import Search
 _SLOW_TO_PRESOLVE = 200_000
 """Entries and nodes."""
 _GUESSER = "fix-and-propagate"
+_INDEPENDENT = (
+    "feasibility-pump", "feasibility-rounding", "interior-rounding", "linearisation", "local-solve", "lp-dive",
+    "nlp-dive", "relax-and-fix", "rens",
+)  # fmt: skip
+"""The heuristics that never start from the incumbent."""
+_SETTLING = 2.0
+"""After so many seconds, a large gap is explained."""
 
 Inbox = Callable[[], Iterable[Event]]
 
@@ -39,16 +48,16 @@ def run_pipeline(
     start: Floats | None = None,
     worker: int = 0,
     inbox: Inbox | None = None,
-) -> None:
+) -> Search:
     """`start` replaces the model's own starting values. `inbox` gives what other workers found and proved."""
-    chosen, report = plan(options), Reporter(observe, clock, worker)
+    chosen, report = plan(options), Reporter(observe, clock, worker, _INDEPENDENT)
     given = problem.start if start is None else start
     guess = np.clip(np.where(np.isnan(given), 0.0, given), problem.lower, problem.upper)
     seed = np.random.SeedSequence([options.seed, worker])
     new_search = partial(Search, clock=clock, report=report, seed=seed, engine=chosen.engine)
     is_large = problem.graph.size + problem.rows.matrix.nnz > _SLOW_TO_PRESOLVE
     early = _before_presolve(problem, given, chosen, new_search) if is_large else None
-    search = _presolved_search(problem, guess, new_search)
+    search = presolved_search(problem, guess, new_search)
     if early:
         report.heuristic = early.heuristic
         search.adopt(early.x, announce=False)
@@ -56,10 +65,19 @@ def run_pipeline(
         search.start = search.restrict(guess)
     if worker == 0:
         report.log(f"Presolve leaves {_sizes(search.problem)} of {_sizes(problem)}.")
+    owes_explanation = options.review and worker == 0
+
+    def explain_gap() -> None:
+        nonlocal owes_explanation
+        if owes_explanation and search.status == "feasible" and _has_weak_bound(search):
+            owes_explanation, text = False, explain_weak_bound(search, set(problem.variable_names))
+            report.emit(Finding, kind="weak_bound", data={"text": text})
 
     def listen() -> None:
         for event in inbox() if inbox else ():
             _hear(search, event)
+        if clock.elapsed > _SETTLING:
+            explain_gap()
 
     if not np.isnan(given).all():
         report.heuristic = "start"
@@ -75,7 +93,9 @@ def run_pipeline(
             run_stages(search, chosen, worker, listen)
     if not search.incumbent and search.least_violation == math.inf:
         search.adopt(guess, announce=True)
+    explain_gap()
     _report_end(search)
+    return search
 
 
 def _before_presolve(
@@ -95,7 +115,7 @@ def _before_presolve(
     return search.incumbent
 
 
-def _presolved_search(problem: Problem, guess: Floats, new_search: Callable[..., Search]) -> Search:
+def presolved_search(problem: Problem, guess: Floats, new_search: Callable[..., Search]) -> Search:
     """If a point contradicts the presolve, the search goes on without it, and proves nothing."""
     lowered = lower(problem)
 
@@ -127,6 +147,11 @@ def _hear(search: Search, event: Event) -> None:
             search.prove_bound(search.from_user_terms(event.bound))
         case Withdrawal():
             search.withdraw_proofs(None)
+
+
+def _has_weak_bound(search: Search) -> bool:
+    bound = search.in_user_terms(search.bound) if math.isfinite(search.bound) else None
+    return is_weak(search.in_user_terms(search.objective), bound)
 
 
 def _sizes(problem: Problem) -> str:

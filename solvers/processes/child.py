@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from solvers.analysis.start import start_warnings
 from solvers.engines import watchdog
 from solvers.formats.results import read_solution, worst_violations
 from solvers.formats.snapshot import load_problem, write_snapshot
@@ -18,11 +19,12 @@ from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 from solvers.pipeline.options import Options
 from solvers.pipeline.plan import idle_settings, plan
+from solvers.pipeline.review import Allowance, review
 from solvers.pipeline.run import run_pipeline
 from solvers.processes.channel import Channel, Message
-from solvers.processes.request import SolveRequest
+from solvers.processes.request import ReviewRequest, SolveRequest
 from solvers.search.clock import Clock
-from solvers.search.events import Event, Nearest, event_from_json
+from solvers.search.events import Event, Finding, Nearest, event_from_json
 
 _LAST_RESORT_SECONDS = 30
 _LONGEST_ALARM = 10**8
@@ -37,7 +39,10 @@ def work(channel: Channel) -> None:
     try:
         match channel.await_message():
             case [{"solve": request}, *news]:
-                _solve(channel, SolveRequest.from_json(request), list(map(event_from_json, news)))
+                _solve(channel, SolveRequest.from_json(request), news)
+            case [{"review": request}]:
+                _set_alarm(0.0)
+                _review(channel, ReviewRequest.from_json(request), load_problem(Path(request["path"])), [])
             case [{"inspect": path}]:
                 from solvers.analysis.inspector import inspect_problem
 
@@ -50,15 +55,15 @@ def work(channel: Channel) -> None:
         channel.deliver({"refused": {"cause": error.cause, "file": error.file, "line": error.line}})
 
 
-def _solve(channel: Channel, request: SolveRequest, news: list[Event]) -> None:
+def _solve(channel: Channel, request: SolveRequest, news: list[Message]) -> None:
     clock = Clock(request.options.time_limit, request.elapsed)
-    # Should both the supervisor and the fork server be killed, the kernel still ends this process.
-    signal.alarm(min(math.ceil(clock.remaining) + _LAST_RESORT_SECONDS, _LONGEST_ALARM))
+    _set_alarm(clock.remaining)
     problem = load_problem(Path(request.path))
     start = _start(request, problem)
     watchdog.enable(_patience(problem) * 2 ** len(request.hung_in))
-    channel.deliver({"idle_settings": idle_settings(request.options)})
-    channel.deliver({"model": _description(problem) | {"names": problem.variable_names}})
+    channel.deliver({"warnings": [*idle_settings(request.options), *start_warnings(problem, start)]})
+    extras = {"names": problem.variable_names, "has_expressions": bool(problem.annotations.expression_names)}
+    channel.deliver({"model": _description(problem) | extras})
 
     def observe(event: Event) -> None:
         message = event.to_json()
@@ -67,16 +72,43 @@ def _solve(channel: Channel, request: SolveRequest, news: list[Event]) -> None:
         channel.deliver(message)
 
     def inbox() -> list[Event]:
-        messages = channel.receive()
+        messages = [*news, *channel.receive()]
+        news.clear()
         if channel.mid_message:
             messages += channel.await_message()
         if channel.ended:
             clock.stop()
-        events = [*news, *map(event_from_json, messages)]
-        news.clear()
-        return events
+        for correction in (message["clock"] for message in messages if "clock" in message):
+            clock.correct(**correction)
+            _set_alarm(clock.remaining)
+        return [event_from_json(message) for message in messages if "event" in message]
 
-    run_pipeline(problem, _options(request), observe, clock=clock, start=start, worker=request.worker, inbox=inbox)
+    options = _options(request)
+    search = run_pipeline(problem, options, observe, clock=clock, start=start, worker=request.worker, inbox=inbox)
+    # This process has the model and a pool of solutions, so it may be asked for the review.
+    while messages := channel.await_message():
+        if "review" in messages[-1]:
+            pool = search.solutions() if options.alternatives else []
+            _review(channel, ReviewRequest.from_json(messages[-1]["review"]), problem, pool)
+
+
+def _review(channel: Channel, request: ReviewRequest, problem: Problem, pool: list[Floats]) -> None:
+    _set_alarm(request.left + request.overtime)
+
+    def observe(event: Event) -> None:
+        if isinstance(event, Finding) and event.kind == "duals":
+            channel.deliver({"row_names": problem.row_names})
+        channel.deliver(event.to_json())
+
+    points = [] if request.point is None else [np.array(request.point), *pool]
+    allowance = Allowance(searched=request.searched, left=request.left, overtime=request.overtime)
+    review(problem, request.options, observe, status=request.status, points=points, allowance=allowance)
+    channel.deliver({"reviewed": True})
+
+
+def _set_alarm(seconds: float) -> None:
+    """Should both the supervisor and the fork server be killed, the kernel still ends this process."""
+    signal.alarm(min(math.ceil(seconds) + _LAST_RESORT_SECONDS, _LONGEST_ALARM))
 
 
 def _description(problem: Problem) -> Message:

@@ -4,14 +4,24 @@ A hang that computes is ended from within, by the engines' watchdog. One that sl
 """
 
 import signal
+import sys
 
 import psutil
 
 HUNG = "hung"
 """The cause of such a process's end."""
-WATCHDOG_SIGNAL = signal.SIGPROF
+WATCHDOG_SIGNAL = signal.SIGTERM if sys.platform == "win32" else signal.SIGPROF
+"""No solver runs on Windows, but this must be importable there for its users to be told so."""
 
 _IDLE_CHECKS = 5
+
+
+def processor_seconds(pid: int) -> float | None:
+    try:
+        times = psutil.Process(pid).cpu_times()
+    except psutil.Error:
+        return None
+    return float(times.user + times.system)
 
 
 class IdleWatch:
@@ -27,11 +37,8 @@ class IdleWatch:
 
     def has_hung(self) -> bool:
         """Call it about once a second."""
-        try:
-            times = psutil.Process(self._pid).cpu_times()
-        except psutil.Error:
+        if (used := processor_seconds(self._pid)) is None:
             return False
-        used = times.user + times.system
         self._idle_checks = self._idle_checks + 1 if used == self._used else 0
         self._used = used
         return self._idle_checks >= _IDLE_CHECKS

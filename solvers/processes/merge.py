@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from solvers.model.tolerances import allowed_gap
 from solvers.search.events import (
     Bound,
     Event,
+    Finding,
     Finished,
     HeuristicEnded,
     HeuristicStarted,
@@ -14,6 +16,8 @@ from solvers.search.events import (
     Log,
     Nearest,
     Observer,
+    Reason,
+    Rediscovery,
     Status,
     Withdrawal,
 )
@@ -34,11 +38,19 @@ class Merge:
         self.withdrawal: Withdrawal | None = None
         self.history: list[tuple[float, float, str]] = []
         """The seconds, objective and heuristic of every incumbent."""
+        self.rediscovered: list[float] = []
+        """The objective of every Rediscovery."""
+        self.findings: dict[str, Any] = {}
+        """The latest of each kind."""
         self.search_began = False
         self._observe = observe
         self._seconds = 0.0
         self._turns: dict[int, list[HeuristicEnded]] = {}
         """For each worker, how its open turns would end if it were lost now."""
+
+    @property
+    def status(self) -> Status:
+        return self.proof or ("feasible" if self.best else "no_solution")
 
     def add(self, event: Event) -> bool:
         """Pass a worker's event on unless it is stale, and say whether the other workers should hear of it."""
@@ -87,16 +99,16 @@ class Merge:
         while turns := self._turns.get(worker):
             self.add(replace(turns[-1], seconds=seconds))
 
-    def finish(self, seconds: float) -> Finished:
+    def finish(self, seconds: float, reason: Reason | None = None) -> Finished:
         for worker in self._turns:
             self.interrupt(worker, seconds)
-        status = self.proof or ("feasible" if self.best else "no_solution")
+        status, seconds = self.status, max(seconds, self._seconds)
         objective = self.best.objective if self.best else None
         bound = self.bound.bound if self.bound and status not in ("infeasible", "unbounded") else None
         if objective is not None and bound is not None and self._is_better(objective, bound):
             # A solution may use the feasibility tolerance to pass the bound by a hair.
             bound = objective
-        finished = Finished(seconds=max(seconds, self._seconds), status=status, objective=objective, bound=bound)
+        finished = Finished(seconds=seconds, status=status, objective=objective, bound=bound, reason=reason)
         self._observe(finished)
         return finished
 
@@ -141,7 +153,14 @@ class Merge:
                 turn = turns[-1]
                 turns[-1] = replace(turn, solutions=turn.solutions + 1, improvements=turn.improvements + 1)
             case HeuristicEnded() if turns:
-                return replace(event, improvements=min(event.improvements, turns.pop().improvements))
+                turn = turns.pop()
+                # Its own clock may have run on through a suspension.
+                began = event.began if event.began <= event.seconds else turn.began
+                return replace(event, began=began, improvements=min(event.improvements, turn.improvements))
+            case Rediscovery():
+                self.rediscovered.append(event.objective)
+            case Finding():
+                self.findings[event.kind] = event.data
         return event
 
     def _is_better(self, objective: float, other: float) -> bool:

@@ -1,8 +1,10 @@
 """The solver processes of one run: their deadline, what they share, and their replacement after a fault."""
 
+import math
+import signal
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from solvers.formats.files import SNAPSHOT_SUFFIX
@@ -13,9 +15,13 @@ from solvers.processes.hangs import HUNG, IdleWatch
 from solvers.processes.launcher import STARTUP_SECONDS, Launcher, SolverError, SolverProcess
 from solvers.processes.merge import Merge
 from solvers.processes.reading import ReadingLog, ended_before_the_search, file_size
-from solvers.processes.request import SolveRequest
+from solvers.processes.request import ReviewRequest, SolveRequest
 from solvers.processes.resources import usable_cores, usable_memory
-from solvers.search.events import Bound, Event, Finished, Incumbent, Log, Withdrawal, event_from_json
+from solvers.processes.reviewing import STOP_SECONDS, overtime, supervise_review
+from solvers.processes.run_clock import RunClock
+from solvers.processes.stopping import StoppingRules
+from solvers.processes.worker import Worker
+from solvers.search.events import Bound, Event, Finished, Incumbent, Log, Phase, Reason, Withdrawal, event_from_json
 
 MAX_RESTARTS = 3
 """For each worker, after crashes. Hangs are not counted, as the time limit bounds their number."""
@@ -24,88 +30,127 @@ _POLL_SECONDS = 0.1
 _HEALTH_SECONDS = 1.0
 _DRAIN_SECONDS = 0.3
 _SLOW_START_SECONDS = 8.0
+_WORTH_A_RESTART = 0.3
+"""Seconds of the time limit."""
 _SEED_STEP = 1_000_003
 
 
-@dataclass(eq=False)
-class _Worker:
-    number: int
-    process: SolverProcess
-    crashes: int = 0
-    hung_in: tuple[str, ...] = ()
-    pid: int | None = None
-    """Known once the process has loaded the solver and has been briefed."""
-    idle_watch: IdleWatch | None = None
-    """From when it has read the model, which may mean waiting for a disk."""
-    traceback: str = ""
-    unsent: dict[str, Event] = field(default_factory=dict)
-    """The latest news of each kind, so that none piles up for a process that is not reading."""
+@dataclass(frozen=True, kw_only=True)
+class Controls:
+    """How the caller steers a live run. Each is asked ten times a second."""
 
-    def flush(self) -> None:
-        channel = self.process.channel
-        channel.flush()
-        if self.pid and not channel.backed_up:
-            for event in self.unsent.values():
-                channel.send(event.to_json())
-            self.unsent.clear()
+    should_stop: Callable[[], bool]
+    inbox: Callable[[], Iterable[Event]]
+    time_limit: Callable[[], float] | None = None
 
 
 class ProcessGroup:
-    def __init__(self, launcher: Launcher, request: SolveRequest, merge: Merge, *, first: bool) -> None:
+    def __init__(
+        self, launcher: Launcher, request: SolveRequest, merge: Merge, *, first: bool, bound: float | None = None
+    ) -> None:
         """With `first`, nothing has searched for this run before, and the group tells of the way to the search."""
         self.description: Message = {}
         """What the workers have said about the model."""
         self.worst: list[Message] = []
         """The worst violations of the nearest point."""
+        self.row_names: list[str] = []
+        """Known if there are duals."""
+        self.reason: Reason | None = None
         self._launcher = launcher
         size = file_size(Path(request.path))
         self._is_elastic = request.options.workers == AUTO_WORKERS
         affordable = min(usable_cores(), usable_memory().workers_for(size), MAX_WORKERS) if self._is_elastic else 0
         self._size = max(affordable, request.options.least_workers)
         self._request = replace(request, options=replace(request.options, workers=self._size))
-        self._first = first
+        self._first, self._known_bound = first, bound
+        # Where others search for the same run, the one who looks for alternatives decides when the search ends.
+        self._rules = (
+            None
+            if request.worker and request.options.alternatives > 1
+            else StoppingRules(request.options, request.elapsed)
+        )
         self._reading = ReadingLog(size if first and not request.path.endswith(SNAPSHOT_SUFFIX) else 0, self._tell)
         self._merge = merge
-        self._workers: list[_Worker] = []
+        self._workers: list[Worker] = []
         self._abandoned: list[str] = []
         self._launched = time.monotonic()
-        self._origin: float | None = None
-        self._excused_slow_start = self._has_warned = False
+        self._clock = RunClock(request.elapsed)
+        self._ended_at = math.inf
+        self._reading_seconds = 0.0
+        self._reviewer: SolverProcess | None = None
+        """A process that has ended its search, and still has the model."""
+        self._is_compiling = self._has_warned = False
 
     @property
     def seconds(self) -> float:
-        """The run's clock. It stands still until the first process has loaded the solver."""
-        return self._request.elapsed + (0.0 if self._origin is None else time.monotonic() - self._origin)
+        return self._clock.seconds
 
-    def run(self, should_stop: Callable[[], bool], inbox: Callable[[], Iterable[Event]]) -> None:
+    @property
+    def _limit(self) -> float:
+        return self._request.options.time_limit
+
+    def run(self, controls: Controls) -> None:
+        try:
+            self._search(controls)
+            self._review(controls)
+        finally:
+            if self._reviewer:
+                self._reviewer.close()
+
+    def _search(self, controls: Controls) -> None:
         try:
             for offset in range(self._size):
-                self._workers.append(_Worker(self._request.worker + offset, self._launcher.launch()))
-            self._supervise(should_stop, inbox)
+                self._workers.append(Worker(self._request.worker + offset, self._launcher.launch()))
+            self._supervise(controls)
             self._drain()
         finally:
             for worker in self._workers:
                 worker.process.close()
         if len(self._abandoned) == self._size and self._merge.best is None:
             raise SolverError(f"the solver {self._abandoned[-1]}")
+        for worker in self._workers:
+            self._merge.interrupt(worker.number, self.seconds)
+        is_late = self.seconds >= self._limit - _POLL_SECONDS
+        self.reason = "proof" if self._merge.proof else self.reason or ("time_limit" if is_late else "exhausted")
         has_no_search = self._first and not (self._merge.search_began or self._merge.proof)
-        if has_no_search and self.seconds >= self._request.options.time_limit:
+        if has_no_search and self.seconds >= self._limit:
             self._tell(ended_before_the_search(self.seconds, "presolved" if self.description else "read"))
 
-    def _supervise(self, should_stop: Callable[[], bool], inbox: Callable[[], Iterable[Event]]) -> None:
-        # A run that resumes with no time left still gets a moment to take up its start.
-        deadline = max(self._request.options.time_limit, self._request.elapsed) + _GRACE_SECONDS
+    def _review(self, controls: Controls) -> None:
+        merge, options, is_stopped = self._merge, self._request.options, self.reason == "stopped"
+        is_ours = self._request.worker == 0 or merge.proof
+        is_wanted = options.review or (options.alternatives and merge.best)
+        has_begun = self.description and (merge.search_began or merge.proof or merge.best)
+        if not (is_ours and is_wanted and has_begun) or self._launcher.closed or merge.proof == "unbounded":
+            return
+        extra = 0.7 * STOP_SECONDS if is_stopped else overtime(self._limit)
+        left = 0.0 if is_stopped else max(0.0, self._limit - self.seconds)
+        # Whatever a review does takes about as long as reading the model.
+        if self._reading_seconds * (1 if self._reviewer else 2) > extra + left:
+            return
+        point = merge.best or merge.nearest
+        request = ReviewRequest(
+            path=self._request.path,
+            options=options,
+            worker=self._request.worker,
+            status=merge.status,
+            point=point.values if point else None,
+            searched=self.seconds - self._request.elapsed,
+            left=left,
+            overtime=extra,
+        )
+        process, self._reviewer = self._reviewer or self._launcher.launch(), None
+        should_stop = (lambda: True) if is_stopped else controls.should_stop
+        self.row_names = supervise_review(process, request, merge, self._clock, should_stop)
+
+    def _supervise(self, controls: Controls) -> None:
         next_poll = next_health_check = 0.0
-        while self._workers and not self._merge.proof and self.seconds < deadline:
+        while self._workers and not self._merge.proof and not self._is_overdue():
             if time.monotonic() >= next_poll:
-                if should_stop() or self._launcher.closed:
+                if controls.should_stop() or self._launcher.closed:
+                    self.reason = "stopped"
                     return
-                self._watch_startup()
-                self._launcher.bury_dead_fork_server()
-                # Which of two solutions is better depends on the model's sense.
-                for event in inbox() if self.description else ():
-                    if isinstance(event, Incumbent | Bound | Withdrawal) and self._merge.adopt(event):
-                        self._share(event)
+                self._poll(controls)
                 next_poll = time.monotonic() + _POLL_SECONDS
             if time.monotonic() >= next_health_check:
                 self._check_health()
@@ -115,9 +160,56 @@ class ProcessGroup:
             wait([worker.process.channel for worker in self._workers], next_poll - time.monotonic())
             for worker in list(self._workers):
                 self._hear(worker)
+            self._apply_rules()
 
-    def _hear(self, worker: _Worker) -> None:
-        for message in worker.process.channel.receive():
+    def _is_overdue(self) -> bool:
+        """A run that resumes with no time left still gets a moment to take up its start."""
+        self._notice_suspension()
+        return self.seconds >= min(max(self._limit, self._request.elapsed), self._ended_at) + _GRACE_SECONDS
+
+    def _poll(self, controls: Controls) -> None:
+        self._watch_startup()
+        self._launcher.bury_dead_fork_server()
+        self._notice_suspension(in_any_case=True)
+        # Which of two solutions is better depends on the model's sense.
+        for event in controls.inbox() if self.description else ():
+            if isinstance(event, Incumbent | Bound | Withdrawal) and self._merge.adopt(event):
+                self._share(event)
+        if controls.time_limit and not self.reason and (limit := controls.time_limit()) > self._limit:
+            self._request = replace(self._request, options=replace(self._request.options, time_limit=limit))
+            for worker in self._workers:
+                worker.set_clock(limit)
+
+    def _notice_suspension(self, *, in_any_case: bool = False) -> None:
+        if not (in_any_case or self._clock.has_jumped()):
+            return
+        if skipped := self._clock.look(max((worker.recent_work() for worker in self._workers), default=0.0)):
+            for worker in self._workers:
+                worker.set_clock(0.0 if self.reason else self._limit, skipped)
+            message = f"The run was suspended for {skipped:,.0f} s, which do not count against its time limit."
+            self._tell(Log(seconds=self.seconds, worker=self._request.worker, message=message))
+
+    def _apply_rules(self) -> None:
+        """The workers are asked to end and not killed, so that one of them can do the review."""
+        if self.reason or not self._rules:
+            return
+        self._notice_suspension()
+        best, bound = self._merge.best, self._merge.bound
+        self.reason = self._rules.reason(
+            self.seconds, self._limit, best.objective if best else None, bound.bound if bound else None
+        )
+        if self.reason:
+            self._ended_at = self.seconds
+            for worker in list(self._workers):
+                if worker.pid:
+                    worker.set_clock(0.0)
+                else:
+                    self._dismiss(worker)
+
+    def _hear(self, worker: Worker) -> None:
+        messages = worker.process.channel.receive()
+        self._notice_suspension()
+        for message in messages:
             self._handle(worker, message)
         if worker in self._workers and worker.process.channel.ended:
             cause = f"failed:\n{worker.traceback}" if worker.traceback else worker.process.cause_of_death()
@@ -141,7 +233,7 @@ class ProcessGroup:
         """Kill those still at work, and keep the solutions that they had already sent."""
         working = [worker for worker in self._workers if worker.pid]
         for worker in working:
-            worker.process.kill()
+            worker.kill()
         deadline = time.monotonic() + _DRAIN_SECONDS
         for worker in working:
             channel = worker.process.channel
@@ -149,21 +241,22 @@ class ProcessGroup:
                 for message in messages:
                     self._handle(worker, message)
 
-    def _handle(self, worker: _Worker, message: Message) -> None:
+    def _handle(self, worker: Worker, message: Message) -> None:
         match message:
             case {"event": _}:
                 worst, nearest = message.pop("worst", []), self._merge.nearest
-                event = replace(event_from_json(message), worker=worker.number)
+                event = event_from_json(message)
+                event = replace(event, worker=worker.number, seconds=min(event.seconds, self.seconds))
                 if self._merge.add(event):
                     self._share(event, but=worker)
                 if self._merge.nearest is not nearest:
                     self.worst = worst
                 if isinstance(event, Finished):
-                    self._dismiss(worker)
+                    self._retire(worker)
             case {"ready": pid}:
                 worker.pid = pid
                 self._brief(worker)
-            case {"idle_settings": warnings}:
+            case {"warnings": warnings}:
                 # From whichever worker is first, since one may end the run before another has begun.
                 for warning in warnings if self._first and not self._has_warned else ():
                     self._tell(Log(seconds=self.seconds, worker=worker.number, message=warning, level="warning"))
@@ -173,15 +266,22 @@ class ProcessGroup:
                 self._merge.maximising = description["sense"] == "max"
                 self._reading.end(self.seconds, description["variables"], description["constraints"])
                 worker.idle_watch = IdleWatch(worker.pid) if worker.pid else None
+                self._reading_seconds = self.seconds - worker.briefed_at
+                if self._known_bound is not None:
+                    known = Bound(seconds=self.seconds, worker=worker.number, bound=self._known_bound)
+                    if self._merge.add(known):
+                        self._share(known)
             case {"refused": arguments}:
                 raise InputError(**arguments)
             case {"traceback": text}:
                 worker.traceback = text.strip()
 
-    def _brief(self, worker: _Worker) -> None:
+    def _brief(self, worker: Worker) -> None:
         seconds, request, best = self.seconds, self._request, self._merge.best
-        if self._origin is None:
-            self._origin = time.monotonic()
+        if self._is_compiling and not self._clock.has_started:
+            self._tell(Phase(seconds=seconds, worker=worker.number, phase="searching"))
+        self._clock.start()
+        worker.briefed_at = seconds
         restarts = worker.crashes + len(worker.hung_in)
         options = replace(request.options, seed=(request.options.seed + restarts * _SEED_STEP) % (MAX_SEED + 1))
         start = best.values if best else request.start
@@ -191,28 +291,49 @@ class ProcessGroup:
         worker.process.channel.send({"solve": request.to_json()})
         worker.unsent = {event.name: event for event in (self._merge.bound, self._merge.withdrawal) if event}
 
-    def _share(self, event: Event, but: _Worker | None = None) -> None:
+    def _share(self, event: Event, but: Worker | None = None) -> None:
         for worker in self._workers:
             if worker is not but:
                 worker.unsent[event.name] = event
 
-    def _dismiss(self, worker: _Worker) -> None:
+    def _retire(self, worker: Worker) -> None:
+        if self._is_owed_time(worker):
+            self._resume(worker)
+        elif self._reviewer or worker.is_killed:
+            self._dismiss(worker)
+        else:
+            self._workers.remove(worker)
+            self._reviewer = worker.process
+
+    def _is_owed_time(self, worker: Worker) -> bool:
+        is_over = self.reason or self._merge.proof or self._launcher.closed or worker.is_killed
+        return worker.has_gained_time and not is_over and self._limit - self.seconds > _WORTH_A_RESTART
+
+    def _resume(self, worker: Worker) -> None:
+        self._dismiss(worker)
+        self._workers.append(Worker(worker.number, self._launcher.launch(), worker.crashes, worker.hung_in))
+
+    def _dismiss(self, worker: Worker) -> None:
         self._workers.remove(worker)
         worker.process.close()
         self._merge.interrupt(worker.number, self.seconds)
 
-    def _replace(self, worker: _Worker, cause: str) -> None:
+    def _replace(self, worker: Worker, cause: str) -> None:
+        # A suspension does not hold up the alarm that a solver sets as its last resort.
+        if f"signal {signal.SIGALRM:d} " in cause and self._is_owed_time(worker):
+            self._resume(worker)
+            return
         crashes, hung_in = worker.crashes + 1, worker.hung_in
         if cause == HUNG:
             heuristic = self._merge.heuristic_of(worker.number)
             crashes, hung_in = worker.crashes, (*hung_in, heuristic)
             cause += f" in {heuristic}" if heuristic else ""
         self._dismiss(worker)
-        is_over = self.seconds >= self._request.options.time_limit
+        is_over = self.seconds >= self._limit or self.reason is not None
         if self._launcher.closed or self._merge.proof or (is_over and hung_in != worker.hung_in):
             return
         if crashes <= MAX_RESTARTS and not is_over:
-            self._workers.append(_Worker(worker.number, self._launcher.launch(), crashes, hung_in))
+            self._workers.append(Worker(worker.number, self._launcher.launch(), crashes, hung_in))
             remedy = "Restarting the search"
         else:
             self._abandoned.append(cause)
@@ -221,12 +342,13 @@ class ProcessGroup:
         self._tell(Log(seconds=self.seconds, worker=worker.number, message=message, level="warning"))
 
     def _watch_startup(self) -> None:
-        if self._origin is not None:
+        if self._clock.has_started:
             self._reading.go_on(self.seconds)
-        waited = time.monotonic() - self._launched if self._origin is None else 0.0
+        waited = 0.0 if self._clock.has_started else time.monotonic() - self._launched
         if waited > STARTUP_SECONDS:
             raise SolverError(f"the solver did not start within {STARTUP_SECONDS:.0f} s")
-        if waited > _SLOW_START_SECONDS and not self._excused_slow_start:
-            self._excused_slow_start = True
+        if waited > _SLOW_START_SECONDS and not self._is_compiling:
+            self._is_compiling = True
+            self._tell(Phase(seconds=self.seconds, worker=self._request.worker, phase="compiling"))
             message = "The solver is still loading: it compiles its kernels on first use. The clock has not started."
             self._tell(Log(seconds=self.seconds, worker=self._request.worker, message=message))

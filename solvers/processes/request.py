@@ -6,20 +6,14 @@ from typing import Self
 
 from solvers.pipeline.options import Options
 from solvers.processes.channel import Message
+from solvers.search.events import Status
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolveRequest:
+class _Request:
     path: str
     options: Options
-    start: list[float] | None = None
-    start_file: str | None = None
-    """A solution file, for want of a `start`. It may leave variables out."""
-    elapsed: float = 0.0
-    """The part of the time limit that has been used already."""
     worker: int = 0
-    hung_in: Sequence[str] = ()
-    """For each earlier process of this worker that hung, the heuristic whose turn it was."""
 
     def to_json(self) -> Message:
         return vars(self) | {"options": vars(self.options) | {"settings": dict(self.options.settings)}}
@@ -27,3 +21,26 @@ class SolveRequest:
     @classmethod
     def from_json(cls, data: Message) -> Self:
         return replace(cls(**data), options=Options(**data["options"]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveRequest(_Request):
+    start: list[float] | None = None
+    start_file: str | None = None
+    """A solution file, for want of a `start`. It may leave variables out."""
+    elapsed: float = 0.0
+    """The part of the time limit that has been used already."""
+    hung_in: Sequence[str] = ()
+    """For each earlier process of this worker that hung, the heuristic whose turn it was."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReviewRequest(_Request):
+    """It may follow a SolveRequest. The seconds are those of an `Allowance`."""
+
+    status: Status
+    point: list[float] | None
+    """The best solution, or else the nearest point."""
+    searched: float
+    left: float
+    overtime: float

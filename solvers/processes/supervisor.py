@@ -16,7 +16,7 @@ from solvers.pipeline.options import Options
 from solvers.processes.channel import Message, wait
 from solvers.processes.launcher import STARTUP_SECONDS, Launcher, SolverError
 from solvers.processes.merge import Merge
-from solvers.processes.process_group import ProcessGroup
+from solvers.processes.process_group import Controls, ProcessGroup
 from solvers.processes.reading import ReadingLog, file_size
 from solvers.processes.request import SolveRequest
 from solvers.search.events import Event, Observer
@@ -58,11 +58,15 @@ class Supervisor:
         first_worker: int = 0,
         should_stop: Callable[[], bool] = lambda: False,
         inbox: Callable[[], Iterable[Event]] = tuple,
+        time_limit: Callable[[], float] | None = None,
+        bound: float | None = None,
     ) -> Result:
-        """Solve an .nl file. The callbacks run in this thread, `should_stop` and `inbox` ten times a second.
+        """Solve an .nl file. The callbacks run in this thread, all but `observe` ten times a second.
 
         `start` is a point, or a solution file that may leave variables out.
         `inbox` gives the incumbents and bounds of searches elsewhere; they count in the result, but are not observed.
+        `time_limit` extends the run when it gives more than the options do.
+        `bound` must have been proved for this very model, by an earlier run.
         The stream ends with one Finished unless this raises: InputError for a bad model or bad options, SolverError
         if the solver kept crashing and there is no solution.
         """
@@ -70,8 +74,8 @@ class Supervisor:
 
         merge = Merge(observe)
         request = _request(path, options, start, elapsed, first_worker)
-        group = ProcessGroup(self._launcher, request, merge, first=not (elapsed or first_worker))
-        group.run(should_stop, inbox)
+        group = ProcessGroup(self._launcher, request, merge, first=not (elapsed or first_worker), bound=bound)
+        group.run(Controls(should_stop=should_stop, inbox=inbox, time_limit=time_limit))
         return conclude(group, merge, path)
 
     def search(
@@ -86,15 +90,18 @@ class Supervisor:
         first: bool,
         should_stop: Callable[[], bool],
         inbox: Callable[[], Iterable[Event]],
+        time_limit: Callable[[], float] | None = None,
+        bound: float | None = None,
     ) -> None:
         """Like `run`, as a part of a run whose result the caller keeps. The model may be a snapshot.
 
         `first` says that nothing has searched for that run before.
         """
         merge = Merge(observe)
-        group = ProcessGroup(self._launcher, _request(path, options, start, elapsed, worker), merge, first=first)
-        group.run(should_stop, inbox)
-        merge.finish(group.seconds)
+        request = _request(path, options, start, elapsed, worker)
+        group = ProcessGroup(self._launcher, request, merge, first=first, bound=bound)
+        group.run(Controls(should_stop=should_stop, inbox=inbox, time_limit=time_limit))
+        merge.finish(group.seconds, group.reason)
 
     def read(
         self,

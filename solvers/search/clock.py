@@ -26,6 +26,11 @@ class Clock:
         """Leave no time in any budget."""
         self.limit = 0.0
 
+    def correct(self, limit: float, skipped: float) -> None:
+        """Take a new limit, unless it has been stopped, and forget the seconds of a suspension."""
+        self.limit = self.limit and limit
+        self._origin += skipped
+
 
 class Stopwatch:
     """The time that one heuristic has run. It stands still while others have their turns."""

@@ -20,7 +20,7 @@ from solvers.model.sampling import affordable, probes, snapped
 from solvers.model.tolerances import ABSOLUTE_GAP, ADMISSION, FEASIBILITY, LEAST_GAP, RELATIVE_GAP, allowed_gap
 from solvers.propagation.domain import Domain
 from solvers.search.clock import Clock
-from solvers.search.events import Bound, Incumbent, Nearest, Status, Withdrawal
+from solvers.search.events import Bound, Incumbent, Nearest, Status, Withdrawal, is_same_value
 from solvers.search.pool import Pool, Solution, is_better
 from solvers.search.reporter import Reporter
 
@@ -124,6 +124,11 @@ class Search:
             return "unbounded"
         return "optimal" if self.closes_gap(self.bound) else "feasible"
 
+    def solutions(self) -> list[Floats]:
+        """The pool, as values of the user's variables. Only the first, the best, is exactly as it was checked."""
+        others = (snapped(self._original, self._postsolve(solution.x)) for solution in list(self.pool)[1:])
+        return [] if self._best_values is None else [self._best_values, *others]
+
     def closes_gap(self, bound: float) -> bool:
         """Whether a proof of this bound would end the search."""
         return bound >= self.objective - (allowed_gap(self.objective, self.absolute_gap) if self.incumbent else 0.0)
@@ -180,6 +185,8 @@ class Search:
         is_new = self.pool.add(Solution(x, objective, self.report.heuristic))
         self.tally.solutions += is_new and announce
         if not improves:
+            if announce and is_same_value(objective, self.objective):
+                self.report.reached_again(self.in_user_terms(self.objective))
             return Offer.FEASIBLE
         # The gap cannot shrink by more than the objective has, since what lay within the old one is pruned for good.
         self._best_values, self.absolute_gap = values, max(self._absolute_gap(x, objective), objective - pruned_from)

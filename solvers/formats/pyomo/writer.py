@@ -19,7 +19,9 @@ from pyomo.repn.plugins.nl_writer import NLWriter
 
 from solvers.formats.choices import choose
 from solvers.formats.nl.supplement import Supplement
+from solvers.formats.pyomo.expressions import expressions_of
 from solvers.formats.pyomo.logic import Logic
+from solvers.formats.pyomo.notes import notes_of
 from solvers.formats.pyomo.rows import PYOMO_ERRORS, Row, rows_of
 from solvers.formats.pyomo.variables import components, name_of, plain_booleans
 from solvers.model.errors import InputError
@@ -60,9 +62,12 @@ def write_model(model: Any, path: Path, *, objective: str | None = None) -> None
         _write_lines(path.with_suffix(".col"), names[:n])
         labels = [rows[constraint.index()].name for constraint in info.constraints]
         _write_lines(path.with_suffix(".row"), labels + ([] if goal is None else [name_of(goal)]))
+        is_kernel = not hasattr(model, "parent_component")
         Supplement(
             variables=list(map(_left_out, names[n:], variables[n:])),
             ordered_sets=[(name, kind, [column[id(v)] for v in members]) for name, kind, members in sets],
+            notes=[] if is_kernel else notes_of(model, goal),
+            expressions=None if is_kernel else expressions_of(model, goal, column),
         ).write(path)
 
 
