@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from solvers.analysis.subsearch import Subsearch, without_other_variables
-from solvers.formats.findings import Conflict
+from solvers.formats.findings import Conflict, Side
 from solvers.model.arrays import Floats, Indices
 from solvers.model.check import TOLERANCE, check
 from solvers.model.problem import Problem
@@ -21,6 +21,7 @@ from solvers.presolve.lowering.reformulation import restricted_to
 from solvers.search.clock import Clock
 from solvers.search.events import Status
 
+_SIDES: tuple[Side, Side] = ("lower", "upper")
 _WITNESSES = 3
 """So many of the latest points are tried before a search."""
 
@@ -85,7 +86,7 @@ class _Filter:
     def bounds_by_variable(self) -> list[_Group]:
         groups: dict[int, _Group] = {}
         for member in self._members:
-            if member.kind in ("lower", "upper"):
+            if member.kind in _SIDES:
                 groups[member.place] = (*groups.get(member.place, ()), member)
         return list(groups.values())
 
@@ -97,7 +98,7 @@ class _Filter:
             bounds = [
                 _Member(side, j)
                 for j in self._variables(constraints).tolist()
-                for side, ends in (("lower", self._problem.lower), ("upper", self._problem.upper))
+                for side, ends in zip(_SIDES, (self._problem.lower, self._problem.upper), strict=True)
                 if np.isfinite(ends[j]) and not self._inherent[j]
             ]
             self._members = [*constraints, *bounds]

@@ -1,9 +1,10 @@
 """How an analysis has a problem of its own making searched, and the ways to make one from the user's."""
 
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from solvers.model.arrays import Floats, Indices, Sparse
@@ -33,7 +34,7 @@ def with_variables(problem: Problem, count: int) -> Problem:
     def moved(nodes: Indices) -> Indices:
         return np.where(nodes < n, nodes, nodes + count)
 
-    def padded(values: Floats | Indices, fill: float) -> Floats:
+    def padded(values: NDArray[Any], fill: float) -> NDArray[Any]:
         return np.insert(values, n, np.full(count, fill))
 
     matrix, shape = problem.rows.matrix, (problem.m, graph.size + count)

@@ -33,7 +33,7 @@ def supervise_review(
     """Gives the rows' names, if there are duals. A stop waits a moment for the first finding."""
     deadline = time.monotonic() + request.left + request.overtime + _GRACE_SECONDS
     has_found = is_stopped = False
-    next_poll, row_names = 0.0, []
+    next_poll, row_names = 0.0, list[str]()
     with closing(process):
         channel = process.channel
         channel.send({"review": request.to_json()})

@@ -46,7 +46,7 @@ _PARTIALS: dict[Op, Callable[..., tuple[Any, ...]]] = {
     Op.ATAN2: lambda a, b: (b / (a**2 + b**2), -a / (a**2 + b**2)),
     Op.MIN: lambda a, b: (_unless_near(a, b, a < b), _unless_near(a, b, b < a)),
     Op.MAX: lambda a, b: (_unless_near(a, b, a > b), _unless_near(a, b, b > a)),
-    Op.FLOOR: lambda a: (_unless_near(a, np.round(a), 0.0),),
+    Op.FLOOR: lambda a: (_unless_near(a, np.rint(a), 0.0),),
     Op.IF: lambda a, b, c: (np.nan, a != 0, a == 0),
     Op.LESS: _of_comparison,
     Op.LESS_EQUAL: _of_comparison,

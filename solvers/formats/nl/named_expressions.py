@@ -26,7 +26,7 @@ class NamedExpressions:
         if (problem := self._problem) is None:
             return np.full(len(self._objectives or ()), np.nan)
         own = np.append(x, np.nan)[np.array(self._columns, dtype=np.int64)]
-        values = np.asarray(problem.rows.matrix @ problem.graph.evaluate(own))
+        values: Floats = problem.rows.matrix @ problem.graph.evaluate(own)
         if self._objectives is None:
             return values
         return np.append(values, np.nan)[np.array(self._objectives, dtype=np.int64).clip(-1, len(values))]

@@ -52,7 +52,7 @@ def _declared_units(variable: Any) -> str:
 
 def _derived_units(component: Any) -> str:
     """Those of its first member. None if they are inconsistent, as they are where a number stands for a quantity."""
-    member = next(iter(component.values()), None) if component.is_indexed() else component
+    member: Any = next(iter(component.values()), None) if component.is_indexed() else component
     try:
         return _text(pyo.units.get_units(member.body if member.ctype is pyo.Constraint else member.expr))
     except (*PYOMO_ERRORS, UnitsError):
