@@ -79,7 +79,7 @@ export function componentFigure(subject, width) {
   const { table, part, type, label, name, choices } = subject;
   if (!table.items.length) return { empty: "There is nothing to draw." };
   const look = theme();
-  const measure = choices.quantity === "value" ? `${part.name}${part.units && ` (${part.units})`}` : label;
+  const measure = choices.quantity === "value" ? `${part.doc && part.doc.length <= 30 ? part.doc : part.name}${part.units && ` (${part.units})`}` : label;
   const { data, layout } = (type === "heat" ? heatFigure : seriesFigure)(subject, look, measure);
   const cut = [table.total > table.items.length && `${count(table.items.length)} rows`, table.column_count > table.columns.length && `${count(table.columns.length)} columns`].filter(Boolean);
   return {

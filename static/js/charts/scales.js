@@ -34,7 +34,8 @@ function focused(values, best, bounds, proved) {
   // What is left between a proved optimum and its bound is a tolerance, and must not look like a gap.
   const margin = proved && bounds.length ? Math.max(50 * Math.abs(best - bounds.at(-1)), 0.005 * Math.abs(best)) : 0;
   const [least, most] = extent([...near, ...climb]);
-  return most - least < 2 * margin ? [least - margin, most + margin] : [least, most];
+  const lacking = Math.max(0, margin - (most - least) / 2);
+  return [least - lacking, most + lacking];
 }
 
 /** Logarithmic on both sides of zero, for values that are not all positive. */

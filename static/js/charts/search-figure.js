@@ -4,13 +4,14 @@ import { isActive } from "../lib/format.js";
 import { phase } from "../run/phase.js";
 import { objectivePanel } from "./objective-panel.js";
 import { seriesPanel } from "./series-panel.js";
-import { axis, baseLayout, theme, timeAxis, wrapped } from "./style.js";
+import { asText, axis, baseLayout, theme, timeAxis, wrapped } from "./style.js";
 import { timelinePanel } from "./timeline-panel.js";
 
-// Heights in pixels.
+// Sizes in pixels.
 const TEXT_LINE = 16;
 const ABOVE_TITLE = 10;
 const TIME_AXIS = 22;
+const LETTER = 6.2;
 const OBJECTIVE = { least: 150, most: 300 };
 const SERIES = { least: 56, most: 100 };
 
@@ -21,7 +22,7 @@ function describedPanels(search, run, look, now, options) {
   const none = (what) => (going ? `No heuristic of this pipeline has ${what} so far.` : `No heuristic of this run ${what}.`);
   const series = (title, measures, why, name, field) => {
     const panel = seriesPanel(search, look, now, name, field);
-    return { title, measures: panel.logarithmic ? `${measures}, on a log scale` : measures, why, ...panel };
+    return { title, measures: panel.logarithmic ? `${measures}, on a log scale` : measures, why: panel.flat ? `It ${going ? "has been" : "was"} 0 throughout.` : why, ...panel };
   };
   return [
     { why: going ? "No solution and no bound so far." : "No solution was found, and no bound was proved.", ...objectivePanel(search, run, look, now, options.view) },
@@ -36,6 +37,14 @@ function heading({ title, measures, why, traces }, look, width) {
   const lines = wrapped(`${title} ${traces.length ? measures : why}`, width);
   const rest = lines.join("<br>").slice(title.length);
   return { text: `<b>${title}</b> <span style="color:${look.muted}">${rest}</span>`, height: ABOVE_TITLE + TEXT_LINE * lines.length };
+}
+
+/** Whose lines a panel has, in what room its heading leaves. */
+function key({ title, measures, heuristics = [] }, search, look, width) {
+  let room = width / LETTER - title.length - measures.length - 10;
+  const fitting = heuristics.filter((name) => (room -= name.length + 4) >= 0);
+  const entry = (name) => `<span style="color:${look.series(search.finders.indexOf(name))}">▬</span> ${asText(name)}`;
+  return fitting.length ? [...fitting.map(entry), ...(fitting.length < heuristics.length ? [`+${heuristics.length - fitting.length}`] : [])].join("   ") : "";
 }
 
 /** The first three panels and the time axis always fit the room. The lanes, which come last, do if they can. */
@@ -58,7 +67,9 @@ function stack(panels, timed, look) {
   panels.forEach((panel, i) => {
     const suffix = i ? i + 1 : "";
     const below = top - panel.heading.height;
-    layout.annotations.push({ xref: "paper", yref: "paper", x: 0, y: below / height, xanchor: "left", yanchor: "bottom", align: "left", text: panel.heading.text, showarrow: false });
+    const line = { xref: "paper", yref: "paper", y: below / height, yanchor: "bottom", showarrow: false };
+    layout.annotations.push({ ...line, x: 0, xanchor: "left", align: "left", text: panel.heading.text });
+    if (panel.key) layout.annotations.push({ ...line, x: 1, xanchor: "right", text: panel.key, font: { size: 11, color: look.muted } });
     top -= outer(panel);
     if (!panel.traces.length) return;
     if (panel === timed) anchor = `y${suffix}`;
@@ -90,7 +101,8 @@ export function searchFigure(search, run, now, options) {
 
   const longest = Math.max(0, ...search.lanes.map((name) => name.length));
   const margin = { l: narrow ? 52 : Math.max(70, 6 * longest + 14), r: 14, t: 0, b: 4 };
-  for (const panel of panels) panel.heading = heading(panel, look, width - margin.l - margin.r);
+  const inner = width - margin.l - margin.r;
+  for (const panel of panels) Object.assign(panel, { heading: heading(panel, look, inner), key: key(panel, search, look, inner) });
   // On a phone, and once the answer lies above it, the chart is scrolled to.
   shareHeight(panels, narrow || !isActive(run) ? 640 : room);
   const { data, layout, anchor } = stack(panels, drawn.findLast((panel) => panel !== panels[3]) ?? panels[3], look);

@@ -55,7 +55,7 @@ export function seriesPanel(search, look, now, name, field) {
   // Those that found nothing are grey, and lie beneath the others.
   const finder = (line) => search.finders.indexOf(line.heuristic);
   const lines = search.series(name, now).sort((a, b) => (finder(a) >= 0) - (finder(b) >= 0));
-  if (!lines.length) return { traces: [] };
+  if (!lines.some((line) => highest(line.pieces))) return { traces: [], flat: lines.length > 0 };
   const { place, axis, logarithmic } = scale(lines);
   const drawn = (shape) =>
     joinedByColour(
@@ -73,5 +73,5 @@ export function seriesPanel(search, look, now, name, field) {
     ...steps.map(({ color, ...points }) => ({ name, mode, ...points, line: { color, width: 1.8, shape: "hv" }, marker: { color, size: 3 }, hovertemplate: "%{text} at %{x:.3f} s<extra></extra>" })),
     gains(search, lines, look, place, field),
   ];
-  return { traces, axis, logarithmic };
+  return { traces, axis, logarithmic, heuristics: [...new Set(lines.map((line) => line.heuristic))].reverse() };
 }

@@ -38,7 +38,7 @@ export function runList(root, { modelId, whenEmpty }) {
     return h(
       "tr",
       h("td.narrow", box),
-      h("td.name", h("a", { href: `/runs/${run.id}/` }, run.name)),
+      h("td.name", h("a", { href: `/runs/${run.id}/` }, run.name), run.solve?.label && h("span.hint.aside", run.solve.label)),
       h("td", stateBadge(run)),
       numberCell(run.objective),
       h("td.wide-only", run.state === "queued" || (run.state === "failed" && run.objective === null) ? NONE : STATUS[run.status]),
