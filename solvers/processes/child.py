@@ -23,6 +23,7 @@ from solvers.pipeline.review import Allowance, review
 from solvers.pipeline.run import run_pipeline
 from solvers.processes.channel import Channel, Message
 from solvers.processes.request import ReviewRequest, SolveRequest
+from solvers.processes.solver_confinement import Confine, unconfined
 from solvers.search.clock import Clock
 from solvers.search.events import Event, Finding, Nearest, event_from_json
 
@@ -32,22 +33,26 @@ _LEAST_PATIENCE = 5.0
 _ENTRIES_PER_SECOND = 5000
 
 
-def work(channel: Channel) -> None:
+def work(channel: Channel, confine: Confine = unconfined) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     sys.excepthook = lambda _, error, __: channel.deliver({"traceback": "".join(traceback.format_exception(error))})
     channel.deliver({"ready": os.getpid()})
     try:
         match channel.await_message():
             case [{"solve": request}, *news]:
+                confine(Path(request["path"]), start=request["start_file"] and Path(request["start_file"]))
                 _solve(channel, SolveRequest.from_json(request), news)
             case [{"review": request}]:
-                _set_alarm(0.0)
+                confine(Path(request["path"]))
+                _set_alarm(request["left"] + request["overtime"])
                 _review(channel, ReviewRequest.from_json(request), load_problem(Path(request["path"])), [])
             case [{"inspect": path}]:
                 from solvers.analysis.inspector import inspect_problem
 
+                confine(Path(path))
                 channel.deliver({"inspection": inspect_problem(load_problem(Path(path))).to_json()})
             case [{"read": path, "snapshot": snapshot}]:
+                confine(Path(path), output=Path(snapshot))
                 problem = load_problem(Path(path))
                 write_snapshot(problem, Path(snapshot))
                 channel.deliver({"model": _description(problem)})

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Literal
 
 from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.model.errors import InputError
@@ -29,7 +30,7 @@ _GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.1
 _HEALTH_SECONDS = 1.0
 _DRAIN_SECONDS = 0.3
-_SLOW_START_SECONDS = 8.0
+_SLOW_START_SECONDS = 1.0
 _WORTH_A_RESTART = 0.3
 """Seconds of the time limit."""
 _SEED_STEP = 1_000_003
@@ -79,7 +80,8 @@ class ProcessGroup:
         self._reading_seconds = 0.0
         self._reviewer: SolverProcess | None = None
         """A process that has ended its search, and still has the model."""
-        self._is_compiling = self._has_warned = False
+        self._phase: Literal["loading", "compiling", "searching"] = "searching"
+        self._has_warned = False
 
     @property
     def seconds(self) -> float:
@@ -278,8 +280,7 @@ class ProcessGroup:
 
     def _brief(self, worker: Worker) -> None:
         seconds, request, best = self.seconds, self._request, self._merge.best
-        if self._is_compiling and not self._clock.has_started:
-            self._tell(Phase(seconds=seconds, worker=worker.number, phase="searching"))
+        self._enter("searching")
         self._clock.start()
         worker.briefed_at = seconds
         restarts = worker.crashes + len(worker.hung_in)
@@ -344,11 +345,16 @@ class ProcessGroup:
     def _watch_startup(self) -> None:
         if self._clock.has_started:
             self._reading.go_on(self.seconds)
-        waited = 0.0 if self._clock.has_started else time.monotonic() - self._launched
-        if waited > STARTUP_SECONDS:
+        elif (waited := time.monotonic() - self._launched) > STARTUP_SECONDS:
             raise SolverError(f"the solver did not start within {STARTUP_SECONDS:.0f} s")
-        if waited > _SLOW_START_SECONDS and not self._is_compiling:
-            self._is_compiling = True
-            self._tell(Phase(seconds=self.seconds, worker=self._request.worker, phase="compiling"))
-            message = "The solver is still loading: it compiles its kernels on first use. The clock has not started."
+        elif self._phase != "compiling" and self._launcher.is_compiling():
+            self._enter("compiling")
+            message = "The solver compiles its kernels on first use. The clock has not started."
             self._tell(Log(seconds=self.seconds, worker=self._request.worker, message=message))
+        elif self._phase == "searching" and waited > _SLOW_START_SECONDS:
+            self._enter("loading")
+
+    def _enter(self, phase: Literal["loading", "compiling", "searching"]) -> None:
+        if phase != self._phase:
+            self._phase = phase
+            self._tell(Phase(seconds=self.seconds, worker=self._request.worker, phase=phase))

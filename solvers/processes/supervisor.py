@@ -42,10 +42,11 @@ class Supervisor:
     """Thread-safe. It begins to load the solver when it is made; after that, a run starts within milliseconds.
 
     `memory_limit` is the most resident memory of each solver process, in bytes. `niceness` lowers their priority.
+    A `confined` process can read little more than its model.
     """
 
-    def __init__(self, *, memory_limit: int | None = None, niceness: int = 0) -> None:
-        self._launcher = Launcher(memory_limit, niceness)
+    def __init__(self, *, memory_limit: int | None = None, niceness: int = 0, confined: bool = False) -> None:
+        self._launcher = Launcher(memory_limit, niceness, confined=confined)
 
     def run(
         self,

@@ -9,6 +9,7 @@ import pytest
 from solvers.formats.results import Result
 from solvers.pipeline.options import Options
 from solvers.processes import run_clock
+from solvers.processes.launcher import Launcher
 from solvers.search.events import Bound, Finding, Finished, HeuristicStarted, Incumbent, Log, Phase
 from tests.solvers.model_files import autocorrelation, contradiction, disc, written
 from tests.solvers.plant_study import LOAD, plant, prepared
@@ -101,6 +102,13 @@ def test_a_suspension_does_not_count_against_the_time_limit(supervisor, hard, mo
     assert (result.reason, stream.warnings) == ("stopped", [])
     assert result.seconds < 3600
     assert [event for event in stream.of(Log) if "suspended for 9,00" in event.message]
+
+
+def test_the_first_compilation_is_told_from_the_search(supervisor, tmp_path, monkeypatch):
+    monkeypatch.setattr(Launcher, "is_compiling", lambda self: True)
+    stream = Stream()
+    supervisor.run(written(disc(), tmp_path), ENDLESS, stream)
+    assert [(event.phase, event.seconds) for event in stream.of(Phase)] == [("compiling", 0), ("searching", 0)]
 
 
 def test_an_infeasible_start_is_reported(supervisor, tmp_path):
