@@ -1,0 +1,1 @@
+"""Incumbent as a solver of Pyomo's: `SolverFactory("incumbent")`, on this machine or on a server."""
