@@ -5,7 +5,6 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import click
-import psutil
 
 from webapp import environment
 from webapp.environment import env
@@ -24,8 +23,7 @@ def _folder_of(package: str) -> Path:
     return Path(spec.origin).parent
 
 
-DATA_DIR = Path(env.str("DATA_DIR", "") or _DEFAULT_DATA_DIR).resolve()
-DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
+DATA_DIR = environment.data_folder(_DEFAULT_DATA_DIR)
 EXAMPLES_DIR = _ASSETS / "examples"
 
 ACCOUNTS = env.bool("ACCOUNTS", False)
@@ -67,7 +65,7 @@ UPLOAD_LIMIT = environment.megabytes("UPLOAD_MB", 256 if ACCOUNTS else 4096)
 # A dropped folder comes as its files, each with a field for its path.
 DATA_UPLOAD_MAX_NUMBER_FILES = 2001
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2100
-SOLVER_MEMORY = environment.megabytes("SOLVER_MEMORY_MB", psutil.virtual_memory().total // 2 // 2**20)
+SOLVER_MEMORY = environment.solver_memory()
 SCRIPT_LIMITS = {
     "seconds": environment.number("SCRIPT_SECONDS", 300),
     "memory_bytes": environment.megabytes("SCRIPT_MEMORY_MB", 4096),
