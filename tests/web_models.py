@@ -59,6 +59,18 @@ m.cost = pyo.Objective(expr=m.pumps)
 TWO_OBJECTIVES = CRATES + "m.room = pyo.Objective(expr=m.side, sense=pyo.maximize)\n"
 BROKEN = 'print("reading the prices")\nprice = 1 / 0\n'
 
+SOLVE = 'results = pyo.SolverFactory("baron").solve(m)\n'
+FIT = """
+import pyomo.environ as pyo
+
+fit = pyo.ConcreteModel()
+fit.slope = pyo.Var(bounds=(0, 9))
+fit.error = pyo.Objective(expr=-((fit.slope - 2) ** 2), sense=pyo.maximize)
+pyo.SolverFactory("baron").solve(fit)
+print("slope", round(fit.slope(), 2))
+"""
+"""A first solve that is not the main one."""
+
 
 def script(folder, text, name="model"):
     path = folder / f"{name}.py"

@@ -1,5 +1,6 @@
 """Keeps other web sites out. An uploaded script is code, so none of them may be able to submit one."""
 
+from django.conf import settings
 from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.utils.decorators import async_only_middleware
@@ -19,6 +20,23 @@ CONTENT_SECURITY_POLICY = "; ".join(
         "frame-ancestors 'none'",
     ]
 )
+UNTRUSTED_CONTENT_POLICY = "sandbox; default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
+"""For what a script has written, should a browser open it."""
+
+_FIGURE_FRAME = f"{settings.STATIC_URL}figure.html"
+_FIGURE_POLICY = "; ".join(
+    [
+        "sandbox allow-scripts",
+        "default-src 'none'",
+        "script-src 'self'",
+        "style-src 'unsafe-inline'",
+        "img-src data: blob:",
+        "base-uri 'none'",
+        "form-action 'none'",
+        "frame-ancestors 'self'",
+    ]
+)
+"""The frame that draws a script's Plotly figure has no origin, so that a flaw in Plotly gives the figure nothing."""
 
 
 @async_only_middleware
@@ -27,7 +45,8 @@ def keep_to_own_origin(get_response: Handler) -> Handler:
 
     async def middleware(request: HttpRequest) -> HttpResponseBase:
         response = _refusal(request) or await get_response(request)
-        response.headers["Content-Security-Policy"] = CONTENT_SECURITY_POLICY
+        is_frame = request.path_info == _FIGURE_FRAME
+        response.headers.setdefault("Content-Security-Policy", _FIGURE_POLICY if is_frame else CONTENT_SECURITY_POLICY)
         return response
 
     return middleware

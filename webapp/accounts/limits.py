@@ -1,5 +1,6 @@
 """How much one user may ask for. Without accounts there are no such limits."""
 
+import math
 from collections.abc import Sequence
 
 from django.contrib.auth.models import User
@@ -31,18 +32,42 @@ def stored_bytes(user: User) -> int:
 
 
 def active_runs(user: User) -> int:
-    return Run.objects.filter(model__owner=user, state__in=Run.ACTIVE).count()
+    return Run.objects.filter(model__owner=user, state__in=Run.ACTIVE, part_of=None).count()
 
 
-def enforce(request: HttpRequest, *, size: int = 0, runs: Sequence[service.Options] = ()) -> None:
+def most(request: HttpRequest, name: str) -> float:
+    """One of the sender's limits."""
+    user = access.owner(request)
+    return math.inf if user is None else _limit(user, name)
+
+
+def enforce(request: HttpRequest, *, size: int = 0, runs: Sequence[Run] = ()) -> None:
     """Refuses to store `size` more bytes, or to queue the runs. Call it in the transaction that does so."""
     if (user := access.owner(request)) is None:
         return
-    account = account_of(user)
-    storage, seconds, most = (account.limit(name) for name in ("storage_mb", "time_limit", "active_runs"))
-    if stored_bytes(user) + size > storage * 2**20:
+    allowed = account_of(user).limit("active_runs")
+    require_room(user, size)
+    for run in runs:
+        require_effort(request, run)
+    if runs and active_runs(user) + len(runs) > allowed:
+        raise LimitError(f"you may have {allowed:,} runs queued or running: wait for some, or stop them", status=429)
+
+
+def require_room(user: User | None, size: int) -> None:
+    if user is not None and stored_bytes(user) + size > (storage := _limit(user, "storage_mb")) * 2**20:
         raise LimitError(f"you may store {storage:,} MB: delete models or runs to make room", status=403)
-    if any(options.time_limit > seconds for options in runs):
+
+
+def require_effort(request: HttpRequest, run: Run) -> None:
+    """A script may take no longer, with all its solves, than one search."""
+    seconds, solves = most(request, "time_limit"), most(request, "solves")
+    if run.time_limit > seconds:
         raise LimitError(f"your runs may have a time limit of at most {seconds:,} s", status=403)
-    if runs and active_runs(user) + len(runs) > most:
-        raise LimitError(f"you may have {most:,} runs queued or running: wait for some, or stop them", status=429)
+    if run.script and run.script["total_time"] > seconds:
+        raise LimitError(f"your scripts may have a total time of at most {seconds:,} s", status=403)
+    if run.script and run.script["max_solves"] > solves:
+        raise LimitError(f"your scripts may have at most {solves:,} solves", status=403)
+
+
+def _limit(user: User, name: str) -> int:
+    return (Account.objects.filter(user=user).first() or Account()).limit(name)

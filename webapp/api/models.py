@@ -139,7 +139,7 @@ def inspect_model(request: HttpRequest, id: UUID) -> dict[str, Any]:
     return inspection.inspection_of(lookup.model(request, id))
 
 
-@router.get("/models/{uuid:id}/files/{name}")
+@router.get("/models/{uuid:id}/files/{path:name}")
 def download_file(request: HttpRequest, id: UUID, name: str) -> HttpResponse:
     """One of the model's files, as it was uploaded."""
     model = lookup.model(request, id)

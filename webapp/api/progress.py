@@ -56,7 +56,8 @@ async def stream_events(
     """Server-Sent Events, from the start or after `Last-Event-ID` (or `after`). Ends when the run does.
 
     The events are `state`, `incumbent`, `nearest`, `bound`, `withdrawal`, `heuristic_started`, `heuristic_ended`,
-    `vns`, `dive`, `log` and `finished`.
+    `vns`, `dive`, `phase`, `rediscovery`, `finding`, `log` and `finished`. A script's run has those of its main solve,
+    and `solve`.
     """
     run = await database.query(lambda: lookup.run(request, id))
     events = stream.server_sent_events(run.id, after if last_event_id is None else last_event_id)
@@ -67,13 +68,22 @@ async def stream_events(
 @router.get("/runs/{uuid:id}/history", response=HistoryOut)
 def get_history(request: HttpRequest, id: UUID) -> history.History:
     """The events so far, thinned to what a chart can show. Incumbents are never thinned."""
-    return history.read(lookup.run(request, id))
+    run = lookup.run(request, id)
+    if run.main is None:
+        return history.read(run)
+    # The script's stream is numbered in its own way, so the two are read up to the same moment.
+    thinned = history.read(run.main)
+    counts = Run.objects.filter(id=run.id, main=run.main).values_list("event_count", "main__event_count").first()
+    if counts is None:
+        return get_history(request, id)
+    later = run.main.events.filter(number__gt=thinned.event_count, number__lte=counts[1]).order_by("number")
+    return history.History(counts[0], [*thinned.events, *later.values_list("data", flat=True)])
 
 
 @router.get("/runs/{uuid:id}/heuristics", response=list[ContributionOut])
 def get_heuristics(request: HttpRequest, id: UUID) -> list[Contribution]:
     """What each heuristic spent and found."""
-    run = lookup.run(request, id)
+    run = lookup.solved(request, id)
     return contributions(history.read(run), run.seconds, running=run.state == Run.State.RUNNING)
 
 
@@ -86,16 +96,22 @@ def compare_runs(
     runs = [lookup.run(request, id) for id in dict.fromkeys(run)]
     by_model = defaultdict(list)
     for each in runs:
-        by_model[each.model_id].append(each)
-    return [_compared(each, by_model[each.model_id]) for each in runs]
+        by_model[each.whole.model_id].append(each)
+    return [_compared(each, [rival for rival in by_model[each.whole.model_id] if _alike(each, rival)]) for each in runs]
+
+
+def _alike(run: Run, other: Run) -> bool:
+    """One script can give different models to its solves."""
+    calls = run.solved.call, other.solved.call
+    return not (calls[0] and calls[1]) or calls[0]["number"] == calls[1]["number"]
 
 
 def _compared(run: Run, rivals: list[Run]) -> dict[str, object]:
     values = [rival.objective for rival in rivals if rival.objective is not None]
-    sense: service.Sense = "max" if run.model.sense == "max" else "min"
+    sense: service.Sense = "max" if run.solved.model.sense == "max" else "min"
     best = (max if sense == "max" else min)(values, default=None)
     horizon = max(rival.seconds for rival in rivals)
-    incumbents = solutions.improvements(run)
+    incumbents = solutions.improvements(run.solved)
     steps = [(each.seconds, each.objective) for each in incumbents]
     return {
         "run": run,

@@ -1,6 +1,8 @@
 """The shapes of requests and answers that several routes share."""
 
+import shlex
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import PurePosixPath
 from typing import Annotated, Any, Literal, cast
@@ -10,6 +12,7 @@ from ninja import Field, Schema
 from pydantic import BeforeValidator, StringConstraints, TypeAdapter, ValidationError
 
 from solvers import service
+from webapp.runs import scripts
 from webapp.runs.models import MAX_WORKERS, NAME_LENGTH, Run
 from webapp.worker import fair_share
 
@@ -192,4 +195,6 @@ class RunOut(Schema):
     @staticmethod
     def resolve_command(run: Run) -> str:
         run, start = run.whole, RunOut.resolve_start(run)
-        return service.command_line(run.model.files, run.options, start=start, **run.model.selection)
+        command = service.command_line(run.model.files, run.options, start=start, **run.model.selection)
+        flags, arguments = replace(scripts.invocation_of(run), model=None, objective=None).words()
+        return " ".join([command, *map(shlex.quote, [*flags, "--", *arguments] if arguments else flags)])

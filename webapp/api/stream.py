@@ -14,7 +14,7 @@ from django.db import Error
 from webapp.database import query, query_with_retry
 from webapp.ops.metrics import STREAMS
 from webapp.runs.history import Message
-from webapp.runs.models import Event, Point, Run
+from webapp.runs.models import Event, Finding, Point, Run
 
 POLL_INTERVAL = 0.08
 KEEP_ALIVE_INTERVAL = 15.0
@@ -104,9 +104,23 @@ async def json_lines(run_id: UUID) -> AsyncIterator[str]:
             if name in ("incumbent", "nearest"):
                 for data in group:
                     yield await query(partial(_line_with_values, run_id, data))
-            elif name != "state":
-                yield "".join(json.dumps(data) + "\n" for data in group)
+            elif name == "finding":
+                for data in group:
+                    yield await query(partial(_line_with_data, run_id, data))
+            elif name not in ("state", "solve"):
+                yield "".join(json.dumps(_as_one_turn(data)) + "\n" for data in group)
         after = batch[-1][0]
+
+
+def _as_one_turn(data: Message) -> Message:
+    """The history that a run has taken over may have turns that were merged."""
+    return {key: value for key, value in data.items() if key not in ("calls", "busy")}
+
+
+def _line_with_data(run_id: UUID, data: Message) -> str:
+    """Of each kind only the latest is kept."""
+    stored = Finding.objects.filter(run_id=run_id, kind=data["kind"]).first()
+    return "" if stored is None else json.dumps({"data": json.loads(stored.data)} | data) + "\n"
 
 
 def _line_with_values(run_id: UUID, data: Message) -> str:

@@ -15,36 +15,97 @@ from django.db import transaction
 from django.utils import timezone
 
 from solvers import service
+from webapp.runs import findings
 from webapp.runs.models import Event, Point, Run
 
 _PROVEN = ("optimal", "infeasible", "unbounded")
+_RESULT = ("status", "objective", "bound", "withdrawn", "reason", "seconds", "earlier_seconds", "incumbent_count")
 
 
 @contextmanager
 def locked(run_id: UUID, **conditions: object) -> Iterator[Run | None]:
-    """The run, if it exists and meets the conditions. No one else can change it until it is saved on leaving."""
+    """The run, if it exists and meets the conditions. No one else can change it until it is saved on leaving.
+
+    A solve is locked and saved together with its script's run, which always comes first.
+    """
     with transaction.atomic():
-        run = Run.objects.select_for_update().filter(id=run_id, **conditions).first()
+        rows = Run.objects.select_for_update()
+        whole = rows.filter(id__in=Run.objects.filter(id=run_id).values("part_of")).first()
+        run = rows.filter(id=run_id, **conditions).first()
+        if run is not None and whole is not None:
+            run.part_of = whole
         yield run
         if run is not None:
-            run.save()
+            save(run)
+            if whole is not None:
+                whole.save()
+
+
+def active_solves(run: Run) -> Iterator[Run]:
+    """Of a script's run that is locked. Each is saved once the caller has dealt with it."""
+    for solve in list(run.solves.filter(state__in=Run.ACTIVE)) if run.is_script else ():
+        yield solve
+        save(solve)
+
+
+def save(run: Run) -> None:
+    run.save()
+    if (whole := run.part_of) is not None:
+        whole.workers = max(whole.workers, run.workers)
+        if whole.main_id == run.id:
+            _show_result(whole, of=run)
+
+
+def announce(run: Run, solve: Run) -> None:
+    """Tells in a script's stream that a solve begins or has ended."""
+    run.revision += 1
+    about = {"number": solve.number, "id": str(solve.id), "state": solve.state, "main": run.main_id == solve.id}
+    append(run, [{"event": "solve", "seconds": run.seconds} | about])
+
+
+def change_main(run: Run, solve: Run | None, so_far: Iterable[dict[str, Any]] = ()) -> None:
+    """The script's stream repeats the events that the solve has had so far, and then follows it."""
+    run.main = solve
+    _show_result(run, of=solve or Run())
+    if solve is not None:
+        announce(run, solve)
+        append(run, of_the_search(so_far))
+
+
+def of_the_search(messages: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Without those that tell of one run's own beginning and end."""
+    return [message for message in messages if message["event"] not in ("state", "finished")]
+
+
+def _show_result(run: Run, *, of: Run) -> None:
+    for field in _RESULT:
+        setattr(run, field, getattr(of, field))
 
 
 def record(run: Run, events: Iterable[service.Event]) -> None:
     messages = (_absorb(run, event) for event in _with_withdrawals(run, events))
-    _append(run, [message for message in messages if message is not None])
+    append(run, [message for message in messages if message is not None])
 
 
 def change_state(run: Run, state: Run.State, error: str = "") -> None:
     """However many workers and attempts a search had, its stream gets one `finished`, here."""
-    if state in (Run.State.FINISHED, Run.State.STOPPED) and (run.state == Run.State.RUNNING or run.seconds):
-        result = {"status": run.status, "objective": run.objective, "bound": run.bound}
-        _append(run, [{"event": "finished", "seconds": run.seconds, "worker": 0} | result])
+    if state != Run.State.RUNNING:
+        for solve in active_solves(run):
+            solve.jobs.all().delete()
+            change_state(solve, state, error)
+    if state == Run.State.STOPPED and run.reason != "proof" and not (run.is_script or run.question):
+        run.reason = "stopped"
+    has_searched = (run.state == Run.State.RUNNING or run.seconds) and not run.question
+    if state in (Run.State.FINISHED, Run.State.STOPPED) and has_searched:
+        result = {"status": run.status, "objective": run.objective, "bound": run.bound, "reason": run.reason or None}
+        append(run, [{"event": "finished", "seconds": run.seconds, "worker": 0} | result])
     run.state, run.error = state, str(_storable(error))
     if not run.active:
         run.ended = timezone.now()
         run.jobs.all().delete()
-    _append(run, [{"event": "state", "seconds": run.seconds, "state": state.value}])
+    append(run, [{"event": "state", "seconds": run.seconds, "state": state.value}])
+    if run.part_of is not None:
+        announce(run.part_of, run)
 
 
 def _with_withdrawals(run: Run, events: Iterable[service.Event]) -> Iterator[service.Event]:
@@ -91,6 +152,11 @@ def _absorb(run: Run, event: service.Event) -> dict[str, Any] | None:
             if run.withdrawn:
                 return None
             _withdraw(run)
+        case service.Finding():
+            if not findings.store(run, event):
+                return None
+            if event.kind != "weak_bound":
+                del message["data"]
         case service.Finished():
             _conclude(run, event)
             return None
@@ -102,7 +168,14 @@ def _conclude(run: Run, event: service.Finished) -> None:
     proved = "optimal" if run.incumbent_count else "infeasible"
     if event.status == "unbounded" or (event.status == proved and not run.withdrawn):
         run.status = event.status
-    run.closing = run.closing or run.status in _PROVEN or event.seconds >= run.time_limit
+    if run.status in _PROVEN:
+        run.closing, run.reason = True, "proof"
+    elif event.reason in ("stall", "gap"):
+        run.closing, run.reason = True, event.reason
+    elif event.worker == 0 and not run.closing:
+        # At the time limit the others leave the end to the first worker, which has the answer to review.
+        run.closing = event.seconds >= run.deadline
+        run.reason = "" if event.reason == "stopped" else event.reason or ""
     if event.bound is not None and _tightens(run, event.bound):
         run.bound = event.bound
     if run.status in ("infeasible", "unbounded"):
@@ -116,6 +189,7 @@ def _withdraw(run: Run) -> None:
     """For good: the run's other workers, and its later attempts, prove by the same means."""
     run.withdrawn, run.bound = True, None
     if run.status in ("optimal", "infeasible"):
+        run.reason = ""
         run.status = "feasible" if run.incumbent_count else "no_solution"
 
 
@@ -159,11 +233,13 @@ def _store_nearest(run: Run, event: service.Nearest) -> bool:
     return True
 
 
-def _append(run: Run, messages: list[dict[str, Any]]) -> None:
+def append(run: Run, messages: list[dict[str, Any]]) -> None:
     numbered = enumerate(messages, start=run.event_count + 1)
     Event.objects.bulk_create(Event(run=run, number=number, data=message) for number, message in numbered)
     run.event_count += len(messages)
     run.size += sum(len(json.dumps(message)) for message in messages)
+    if run.part_of is not None and run.part_of.main_id == run.id:
+        append(run.part_of, of_the_search(messages))
 
 
 def _storable(value: object) -> object:

@@ -2,25 +2,22 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from solvers import service
 from webapp import database
 from webapp.errors import is_disk_full
-from webapp.runs import preparation, snapshots, storage
-from webapp.runs.models import Job, Run, StoredModel
-from webapp.worker import broker, fair_share, idle_slots, jobs
-from webapp.worker.lease import Lease
+from webapp.runs import preparation
+from webapp.runs.models import Job, StoredModel
+from webapp.worker import broker, fair_share, idle_slots, jobs, searching
+from webapp.worker.lease import Lease, LeaseLostError
 from webapp.worker.loan import Loan
+from webapp.worker.script_job import ScriptJob, holds_script
 from webapp.worker.script_policy import ScriptPolicy
 
 _PAUSE_AFTER_FAULT = 5.0
 _RETRY_INTERVAL = 0.5
-_READING_GOES_ON = "The reading goes on, so that another run can start without it."
 
 logger = logging.getLogger(__name__)
 
@@ -75,14 +72,21 @@ class Executor:
         """Does the job, and gives the way in which it ends."""
         interrupted = False
 
-        def should_stop() -> bool:
+        def is_interrupted() -> bool:
             nonlocal interrupted
-            stopped = lease.should_stop()
             interrupted = interrupted or lease.lost or self.shutting_down.is_set()
-            return stopped or interrupted or loan.is_over()
+            return interrupted
+
+        def should_stop() -> bool:
+            stopped = lease.should_stop()
+            return is_interrupted() or stopped or loan.is_over()
 
         try:
-            self._do(lease, should_stop)
+            self._do(lease, should_stop, is_interrupted)
+        except LeaseLostError:
+            return jobs.requeue
+        except service.ChoiceNeeded as question:
+            return partial(jobs.ask, question=preparation.question_of(question))
         except (service.InputError, service.SolverError) as error:
             return partial(jobs.complete, error=str(error))
         except StoredModel.DoesNotExist:
@@ -101,55 +105,14 @@ class Executor:
             return jobs.give_back
         return jobs.requeue if interrupted else jobs.complete
 
-    def _do(self, lease: Lease, should_stop: Callable[[], bool]) -> None:
+    def _do(self, lease: Lease, should_stop: Callable[[], bool], is_interrupted: Callable[[], bool]) -> None:
         job = lease.job
+        if job.run and job.run.is_script and holds_script(lease):
+            ScriptJob(lease, self.supervisor, self.scripts, is_interrupted).run()
+            return
         was_pending = job.model.state == StoredModel.State.PENDING
         job.model = preparation.ensure_prepared(job.model, partial(self.scripts.prepare, job.model), should_stop)
-        if job.model.state != StoredModel.State.FAILED and snapshots.is_missing(job.model):
-            job.model = snapshots.make(job.model, partial(self._read, lease, should_stop))
+        searching.read(self.supervisor, lease, should_stop)
         if was_pending:
             broker.wake(job.model.jobs.filter(token=None).count())
-        if (run := lease.run) is None or job.model.state == StoredModel.State.PENDING:
-            return
-        if job.model.state == StoredModel.State.FAILED:
-            raise service.InputError(job.model.error)
-        if snapshots.is_missing(job.model):
-            return
-        with storage.local_file(snapshots.quickest_file(job.model)) as path, _start(run) as start:
-            self.supervisor.search(
-                path,
-                replace(run.options, workers=1),
-                lease.observe,
-                start=start,
-                elapsed=max(run.seconds_at_heartbeat(), min(lease.seconds, run.time_limit)),
-                worker=job.number,
-                first=job.number == 0 and not run.has_begun_searching(),
-                should_stop=should_stop,
-                inbox=lease.inbox,
-            )
-
-    def _read(
-        self, lease: Lease, should_stop: Callable[[], bool], path: Path, snapshot: Path
-    ) -> service.Description | None:
-        """The reading counts against the run's time limit. If it takes longer, it outlasts the run."""
-
-        def poll() -> bool:
-            if lease.run and lease.job.number == 0 and lease.seconds >= lease.run.time_limit:
-                lease.observe(service.ended_before_the_search(lease.seconds, "read", _READING_GOES_ON))
-                lease.detach()
-            return should_stop()
-
-        elapsed = lease.run.seconds if lease.run else 0.0
-        return self.supervisor.read(path, snapshot, lease.observe, elapsed=elapsed, should_stop=poll)
-
-
-@contextmanager
-def _start(run: Run) -> Iterator[list[float] | Path | None]:
-    """A worker that resumes or joins a run starts from its best solution."""
-    if best := run.points.filter(number__gt=0).order_by("number").last():
-        yield best.values.tolist()
-    elif run.start:
-        with storage.local_file(run.start) as path:
-            yield path
-    else:
-        yield None
+        searching.search(self.supervisor, lease, should_stop)

@@ -50,7 +50,8 @@ def has_free_slot(owner: int | None, instead_of: Job | None = None, *, lock: boo
 
 def places_in_queue() -> dict[uuid.UUID, int]:
     """Of each queued run. Exact for one user. With several, each is counted as having a turn for each earlier run."""
-    queued = list(Run.objects.filter(state=Run.State.QUEUED).order_by("created").values_list("id", "model__owner"))
+    waiting = Run.objects.filter(state=Run.State.QUEUED, part_of=None)
+    queued = list(waiting.order_by("created").values_list("id", "model__owner"))
     totals = Counter(owner for _, owner in queued)
     earlier: Counter[int | None] = Counter()
     places = {}
@@ -61,13 +62,14 @@ def places_in_queue() -> dict[uuid.UUID, int]:
 
 
 def _leased(but: Job | None) -> QuerySet[Job]:
-    return Job.objects.exclude(token=None).exclude(id__in=[but.id] if but else [])
+    return Job.objects.filter(host=None).exclude(token=None).exclude(id__in=[but.id] if but else [])
 
 
 def _waiting() -> QuerySet[Job]:
-    """While one job reads a model, the others on that model wait for it."""
+    """While one job reads a model, the others on that model wait for it. Each run of a script makes its own."""
     is_unclaimed = Q(number=0) & ~Q(model__in=_leased(None).values("model"))
-    ready = is_unclaimed | Q(model__state=StoredModel.State.READY)
+    is_script = Q(run__script__isnull=False, model__is_script=True)
+    ready = is_unclaimed | is_script | Q(model__state=StoredModel.State.READY)
     return Job.objects.filter(ready, token=None).exclude(run__stop_requested=True)
 
 

@@ -54,9 +54,10 @@ def _borrowers() -> QuerySet[Run]:
     return Run.objects.select_related("model").filter(
         id__in=Job.objects.filter(number=0).exclude(token=None).values("run"),
         auto_workers=True,
+        script__isnull=True,
         saturated=False,
         closing=False,
         stop_requested=False,
-        seconds__lt=F("time_limit") - _LEAST_SECONDS,
+        seconds__lt=F("earlier_seconds") + F("time_limit") - _LEAST_SECONDS,
         model__state=StoredModel.State.READY,
     )

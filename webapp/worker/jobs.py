@@ -13,6 +13,7 @@ from webapp.runs import event_store, history
 from webapp.runs.models import Job, Run, StoredModel
 
 MAX_ATTEMPTS = 3
+_REPLAY = "The script was started again, and each finished solve whose model was unchanged kept its answer."
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +36,7 @@ def complete(job: Job, error: str = "") -> None:
         return
     job.delete()
     if run := job.run:
+        _end_turns_of_solves(run)
         run.jobs.filter(token=None).delete()
         if run.auto_workers:
             _end_extra_jobs(run, at_once=bool(error))
@@ -44,6 +46,20 @@ def complete(job: Job, error: str = "") -> None:
     elif error:
         pending = StoredModel.objects.filter(id=job.model_id, state=StoredModel.State.PENDING)
         pending.update(state=StoredModel.State.FAILED, error=error)
+
+
+def ask(job: Job, question: dict[str, object]) -> None:
+    """Stops the run until its user has said which model or objective is meant."""
+    job.delete()
+    if run := job.run:
+        run.question = question
+        event_store.change_state(run, Run.State.STOPPED)
+
+
+def close(run: Run) -> None:
+    """Ends a solve that no worker is searching any more. Its script does not wait for one from the queue."""
+    run.jobs.filter(token=None).delete()
+    _settle(run)
 
 
 def give_back(job: Job) -> None:
@@ -71,6 +87,7 @@ def requeue(job: Job) -> None:
     job.token, job.worker, job.heartbeat = None, "", None
     job.save()
     if job.run:
+        _end_turns_of_solves(job.run)
         _settle(job.run)
 
 
@@ -78,8 +95,8 @@ def retry(job: Job, cause: str) -> None:
     """Like `requeue`, but it counts: a job that kills its workers must not go round them for ever."""
     job.losses += 1
     logger.warning("A job was interrupted: %s", cause, extra=job.log_fields)
-    if job.run:
-        job.run.seconds = max(job.run.seconds, min(job.seconds, job.run.time_limit))
+    if job.run and not job.run.is_script:
+        job.run.seconds = max(job.run.seconds, min(job.seconds, job.run.deadline))
         _end_open_turns(job.run, job)
     if job.is_extra:
         complete(job, f"{cause}.")
@@ -87,7 +104,11 @@ def retry(job: Job, cause: str) -> None:
     if job.losses >= MAX_ATTEMPTS:
         complete(job, f"It was interrupted {job.losses} times and is not tried again. The last time, {cause}.")
         return
-    if job.run:
+    if job.run and job.run.is_script:
+        for solve in event_store.active_solves(job.run):
+            _warn(solve, job, f"Interrupted, because {cause}. The search resumes from the best solution.")
+        job.run.script_end = {"warnings": [f"Interrupted, because {cause}. {_REPLAY}"]}
+    elif job.run:
         _warn(job.run, job, f"Interrupted, because {cause}. The search resumes from the best solution.")
     requeue(job)
 
@@ -128,11 +149,18 @@ def _warn(run: Run, job: Job, message: str) -> None:
     event_store.record(run, [service.Log(seconds=run.seconds, worker=job.number, message=message, level="warning")])
 
 
-def _end_open_turns(run: Run, job: Job) -> None:
+def _end_turns_of_solves(run: Run) -> None:
+    """Their jobs end with the script's."""
+    for solve in event_store.active_solves(run):
+        solve.seconds = solve.seconds_at_heartbeat()
+        _end_open_turns(solve)
+
+
+def _end_open_turns(run: Run, job: Job | None = None) -> None:
     ends = [
         service.HeuristicEnded(
             seconds=run.seconds,
-            worker=job.number,
+            worker=turn["worker"],
             heuristic=turn["heuristic"],
             began=turn["seconds"],
             outcome="interrupted",
@@ -140,6 +168,6 @@ def _end_open_turns(run: Run, job: Job) -> None:
             improvements=0,
         )
         for turn in history.open_turns(history.read(run).events)
-        if turn["worker"] == job.number
+        if job is None or turn["worker"] == job.number
     ]
     event_store.record(run, ends)

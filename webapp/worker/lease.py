@@ -1,8 +1,9 @@
 """A worker's exclusive right to a job, which lasts for as long as its heartbeat renews it."""
 
 import logging
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 
 from django.conf import settings
 from django.db.models.functions import Now
@@ -11,13 +12,17 @@ from solvers import service
 from webapp import database
 from webapp.runs import event_store, history
 from webapp.runs.models import Job, Run
-from webapp.worker import jobs
+from webapp.worker import awake, jobs
 
 WRITE_INTERVAL = 0.09
 POLL_INTERVAL = 0.25
 _TRUSTED_SHARE_OF_LEASE = 0.75
 
 logger = logging.getLogger(__name__)
+
+
+class LeaseLostError(Exception):
+    """The job has been deleted or given to another worker."""
 
 
 class Lease:
@@ -29,10 +34,12 @@ class Lease:
     def __init__(self, job: Job) -> None:
         self.job = job
         self.run = job.run
+        self.guest: Lease | None = None
+        """Of the solve that this job's script is waiting for."""
         self._revoked = False
         self._pending: list[service.Event] = []
         self._written = 0
-        self._synced_at = self._renewed_at = time.monotonic()
+        self._synced_at = self._renewed_at = awake.seconds()
         self._clock: tuple[float, float] | None = None
         self._digested = job.run.event_count if job.run else 0
         self._heard: tuple[int, float | None, bool] = (0, None, False)
@@ -40,30 +47,45 @@ class Lease:
     @property
     def lost(self) -> bool:
         """It stops trusting the lease before anyone else may take the job, so that the job never runs twice."""
-        return self._revoked or time.monotonic() - self._renewed_at > _TRUSTED_SHARE_OF_LEASE * settings.LEASE_SECONDS
+        return self._revoked or awake.seconds() - self._renewed_at > _TRUSTED_SHARE_OF_LEASE * settings.LEASE_SECONDS
 
     @property
     def seconds(self) -> float:
         """The job's clock, which goes on between its events."""
-        return self._clock[0] + time.monotonic() - self._clock[1] if self._clock else self.job.seconds
+        return self._clock[0] + awake.seconds() - self._clock[1] if self._clock else self.job.seconds
+
+    def start_clock(self, seconds: float) -> None:
+        self._clock = (seconds, awake.seconds())
+
+    @contextmanager
+    def held(self) -> Iterator[Run]:
+        """The job's run, locked. Raises LeaseLostError if the job is no longer this lease's."""
+        with jobs.locked(self.job.id, self.job.run_id, token=self.job.token) as job:
+            if job is None or job.run is None:
+                self._revoked = True
+                raise LeaseLostError
+            yield job.run
+        self.run = job.run
 
     def renew(self) -> None:
         """Called from another thread, because this job's own may be busy with a large file."""
-        now = time.monotonic()
+        now = awake.seconds()
         if Job.objects.filter(id=self.job.id, token=self.job.token).update(heartbeat=Now(), seconds=self.seconds):
             self._renewed_at = now
         else:
             self._revoked = True
+        if guest := self.guest:
+            guest.renew()
 
     def observe(self, event: service.Event) -> None:
-        self._pending.append(event)
-        if event.seconds > 0:
-            self._clock = (event.seconds, time.monotonic())
+        self._pending.append(replace(event, worker=self.job.number) if isinstance(event, service.Finished) else event)
+        if event.seconds > (self.run.earlier_seconds if self.run else 0):
+            self.start_clock(event.seconds)
         if isinstance(event, service.Incumbent | service.Withdrawal):
             self._sync()
 
     def should_stop(self) -> bool:
-        if time.monotonic() - self._synced_at >= (WRITE_INTERVAL if self._pending else POLL_INTERVAL):
+        if awake.seconds() - self._synced_at >= (WRITE_INTERVAL if self._pending else POLL_INTERVAL):
             self._sync()
         return self.lost or (self.run is not None and (self.run.stop_requested or self.run.closing))
 
@@ -109,7 +131,7 @@ class Lease:
         except database.OUTAGE as error:
             logger.debug("%d events wait for the database: %s", len(self._pending), error, extra=self.job.log_fields)
             database.release()
-        self._synced_at = time.monotonic()
+        self._synced_at = awake.seconds()
 
     def _write(self, then: Callable[[Job], None] = lambda job: None) -> None:
         total = self._written + len(self._pending)

@@ -36,21 +36,29 @@ class ScriptPolicy:
         return self._obstacle.result() is None if self._obstacle.done() else None
 
     def prepare(self, model: StoredModel, files: list[Path], folder: Path, /, **options: Any) -> service.Prepared:
-        if self._unconfined and model.owner_id is None:
-            return service.prepare(files, folder, confined=False, **options)
         try:
             return service.prepare(files, folder, scripts=False, **options)
-        except service.ScriptRefusedError as refused:
-            if obstacle := self._obstacle.result():
-                if is_bundled(files):
-                    return service.prepare(files, folder, confined=False, **options)
-                advice = _ADVICE + (_OWNERS_ADVICE if model.owner_id is None else "")
-                cause = f"this server runs no scripts, because it cannot confine them: {obstacle}. {advice}"
-                raise service.InputError(cause, file=refused.file) from refused
-        return service.prepare(files, folder, standby=self._standby, **options)
+        except service.ScriptRefusedError:
+            pass
+        return service.prepare(files, folder, **self._confinement(model, files), **options)
+
+    def run_script(
+        self, model: StoredModel, files: list[Path], /, *arguments: Any, **options: Any
+    ) -> service.ScriptRun:
+        return service.run_script(files, *arguments, **self._confinement(model, files), **options)
 
     def close(self) -> None:
         self._standby.close()
+
+    def _confinement(self, model: StoredModel, files: list[Path]) -> dict[str, Any]:
+        if self._unconfined and model.owner_id is None:
+            return {"confined": False}
+        if (obstacle := self._obstacle.result()) is None:
+            return {"standby": self._standby}
+        if is_bundled(files):
+            return {"confined": False}
+        advice = _ADVICE + (_OWNERS_ADVICE if model.owner_id is None else "")
+        raise service.InputError(f"this server runs no scripts, because it cannot confine them: {obstacle}. {advice}")
 
     def _get_ready(self) -> str | None:
         obstacle = _find_obstacle()

@@ -6,6 +6,7 @@ import { $$, fill, h } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
 import { comparisonPage } from "../lib/run-list.js";
 import { PipelinePicker, loadChoices } from "../pipeline/picker.js";
+import { addOptions, scriptOptions, searchOptions } from "./options.js";
 
 const numberField = (label, name, value, min, step = 1) =>
   h("label.field", label, h("input", { type: "number", name, value, min, step, required: true }));
@@ -22,6 +23,8 @@ export function launchOne(modelId) {
       pipeline,
       h("div.fields", timeLimit(), numberField("Seed", "seed", 0, 0), h("label.field", "Workers", workers)),
       h("label.field", "Start from a solution (optional: JSON, .sol or CSV)", start),
+      searchOptions(),
+      scriptOptions(),
     ],
     submit: "Solve",
     async work(form) {
@@ -30,6 +33,7 @@ export function launchOne(modelId) {
       data.set("workers", workers.value || "auto");
       data.set("pipeline", picker.value.pipeline);
       data.set("settings", JSON.stringify(picker.value.settings));
+      addOptions(data, form);
       for (const file of start.files) data.set("start", file);
       location.assign(`/runs/${(await send("POST", "/runs", data)).id}/`);
     },

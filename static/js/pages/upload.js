@@ -1,6 +1,8 @@
 import { send } from "../lib/api.js";
 import { $, $$, action, fill, h, iconButton, tell } from "../lib/dom.js";
 import { bytes } from "../lib/format.js";
+import { chosenFiles, droppedFiles } from "../model/folders.js";
+import { addOptions, scriptOptions, searchOptions } from "../model/options.js";
 import { PipelinePicker } from "../pipeline/picker.js";
 
 const form = $("#upload");
@@ -10,23 +12,38 @@ const query = new URLSearchParams(location.search);
 const picker = new PipelinePicker($("#pipeline"), { id: query.get("pipeline") });
 const files = new Map();
 
+const textField = (label, name, placeholder) => h("label.field", label, h("input", { name, placeholder, autocomplete: "off", spellcheck: "false" }));
+const aboutTheModel = h("div.fields", textField("Arguments", "arguments", "data.json --size 3"), textField("Main model", "script_model", "the largest"));
+$("#start").after(searchOptions(), scriptOptions(null, aboutTheModel));
+
 function showFiles() {
   const remove = (name) => files.delete(name) && showFiles();
-  const item = (file) => h("li", h("code", file.name), h("span.muted", bytes(file.size)), iconButton("close", `Remove ${file.name}`, () => remove(file.name)));
-  fill($("#files"), [...files.values()].map(item));
+  const item = ([path, file]) => h("li", h("code", path), h("span.muted", bytes(file.size)), iconButton("close", `Remove ${path}`, () => remove(path)));
+  fill($("#files"), [...files].map(item));
   tell(notice, "");
 }
 
-function add(chosen) {
-  for (const file of chosen) files.set(file.name, file);
-  showFiles();
+async function add(read) {
+  try {
+    for (const [path, file] of await read()) files.set(path, file);
+    showFiles();
+  } catch (error) {
+    tell(notice, error.message);
+  }
 }
 
 function modelForm(example) {
   const data = new FormData();
-  if (example) data.set("example", example);
-  else if (files.size) files.forEach((file) => data.append("files", file));
-  else throw new Error("Choose a model first: an .nl file or a Pyomo script. Or try one of the examples.");
+  if (example) {
+    data.set("example", example);
+    return data;
+  }
+  if (!files.size) throw new Error("Choose a model first: an .nl file, a Pyomo script or a notebook. Or try one of the examples.");
+  for (const [path, file] of files) {
+    data.append("files", file);
+    data.append("paths", path);
+  }
+  for (const name of ["arguments", "script_model"]) data.set(name, form.elements[name].value);
   return data;
 }
 
@@ -37,6 +54,7 @@ async function solve(example) {
   data.set("settings", JSON.stringify(settings));
   for (const name of ["time_limit", "seed"]) data.set(name, form.elements[name].value);
   data.set("workers", form.elements.workers.value || "auto");
+  addOptions(data, form);
   for (const start of form.elements.start.files) data.set("start", start);
   location.assign(`/runs/${(await send("POST", "/runs", data)).id}/`);
 }
@@ -46,10 +64,13 @@ async function inspect() {
 }
 
 form.addEventListener("submit", action(notice, (_, button) => (button.value === "inspect" ? inspect() : solve())));
-$("input", zone).addEventListener("change", ({ target }) => {
-  add(target.files);
-  target.value = "";
-});
+for (const input of [$("input", zone), $("#folder")]) {
+  input.addEventListener("change", () => {
+    add(() => chosenFiles(input.files));
+    input.value = "";
+  });
+}
+$("#choose-folder").addEventListener("click", () => $("#folder").click());
 for (const button of $$("[data-example]")) {
   button.addEventListener("click", action(notice, () => form.reportValidity() && solve(button.dataset.example)));
 }
@@ -64,5 +85,5 @@ addEventListener("drop", (event) => {
   zone.classList.remove("over");
   if (event.target === form.elements.start) return;
   event.preventDefault();
-  add(event.dataTransfer.files);
+  add(() => droppedFiles(event.dataTransfer));
 });

@@ -9,7 +9,7 @@ USERS = {
     "batch": {},
     "forgetful": {},
     "leaver": {},
-    "limited": {"active_runs": 2, "time_limit": 600, "storage_mb": 1},
+    "limited": {"active_runs": 2, "time_limit": 600, "storage_mb": 1, "solves": 5},
 }
 
 

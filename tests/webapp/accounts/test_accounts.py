@@ -1,5 +1,6 @@
 import pytest
 
+from tests import web_models
 from tests.live_app import manage
 from tests.releases.data_folders import releases, unpack
 from tests.webapp.accounts.hosting import ENVIRONMENT, PASSWORD, hosting
@@ -74,6 +75,17 @@ def test_a_user_is_held_to_their_limits_and_nothing_refused_is_kept(site, split_
     user.stop_all()
     assert user.post(f"/api/models/{model}/runs", json={"pipelines": [{}], "seeds": [1, 2]}).status_code == 201
     user.stop_all()
+
+
+def test_a_scripts_caps_and_an_extension_keep_within_the_users_limits(site, tmp_path):
+    user, script = site["limited"], web_models.script(tmp_path, "import time\ntime.sleep(1000)\n")
+    for cap, cause in (({"total_time": 601}, "total time of at most 600 s"), ({"max_solves": 6}, "at most 5 solves")):
+        refused = user.upload(script, **cap)
+        assert (refused.status_code, cause in refused.json()["detail"]) == (403, True)
+    run = user.json(f"/runs/{user.start(script, time_limit=500)}")
+    assert (run["script"]["total_time"], run["script"]["max_solves"]) == (600, 5)
+    assert user.post(f"/api/runs/{run['id']}/extend", json={"seconds": 101}).status_code == 403
+    user.delete(f"/api/models/{run['model']['id']}").raise_for_status()
 
 
 def test_a_batch_does_not_starve_another_user(site, split_nl):

@@ -28,20 +28,22 @@ def routes(patterns, prefix="/"):
 ROUTES = sorted(set(routes([*urls.urlpatterns, *account_urls.urlpatterns])))
 ADMIN = [route for route in ROUTES if route.startswith("/admin/") and route not in PUBLIC]
 OF_AN_OBJECT = [route for route in ROUTES if "<" in route and route not in {*ADMIN, *PUBLIC}]
+OF_A_RUN = [route for route in OF_AN_OBJECT if "runs/<" in route and "sharing" not in route]
 OTHERS = [route for route in ROUTES if route not in {*ADMIN, *OF_AN_OBJECT, *PUBLIC, "/account/logout/"}]
 
 
 @pytest.fixture(scope="module")
 def owned(site, tmp_path_factory):
-    """One of everything, belonging to alice."""
+    """One of everything, belonging to alice. Her script writes its own file anew, so that name is an output's too."""
     alice = site["alice"]
-    files = web_models.nl_files(tmp_path_factory.mktemp("model"), web_models.CRATES, MARK)
-    id = alice.start(*files, start=("start.json", web_models.POOR_CRATES))
-    alice.wait(id, lambda run: run["incumbent_count"])
+    text = f"{web_models.CRATES}{web_models.SOLVE}print({MARK!r})\nprint({MARK!r}, file=open(__file__, 'w'))\n"
+    script = web_models.script(tmp_path_factory.mktemp("model"), text, MARK)
+    run = alice.ended(id := alice.start(script, start=("start.json", web_models.POOR_CRATES)))
     link, revoke_link = alice.issue(f"/runs/{id}/sharing/", MARK)
     return {
         "runs": id,
-        "models": alice.stop(id)["model"]["id"],
+        "solve": run["solve"]["id"],
+        "models": run["model"]["id"],
         "pipelines": alice.post("/api/pipelines", json={"name": MARK}).json()["id"],
         "tokens": alice.issue("/account/", MARK)[1].split("/")[-3],
         "shares": revoke_link.split("/")[-3],
@@ -53,9 +55,15 @@ def address(route, owned):
     path = re.sub(r"(\w+)/<uuid\w*:id>", lambda found: f"{found[1]}/{owned[found[1]]}", route)
     if route in ADMIN:
         return re.sub(r"\(\?P<\w+>[^)]*\)|<[^>]+>", "1", path).replace("^", "").replace("$", "")
-    path = path.replace("<name>", f"{MARK}.nl")
+    path = re.sub(r"<(path:)?name>", f"{MARK}.py", path)
     assert "<" not in path, f"this test does not know how to fill in {route}"
     return path
+
+
+def addresses(owned):
+    """Each route of an object, and for those of a run also with its solve."""
+    of_the_solve = [(route, address(route, owned | {"runs": owned["solve"]})) for route in OF_A_RUN]
+    return [(route, address(route, owned)) for route in OF_AN_OBJECT] + of_the_solve
 
 
 def ask(visitor, method, path, **query):
@@ -74,8 +82,8 @@ def is_sent_to_log_in(response):
 
 def test_the_walk_uses_addresses_that_work_for_the_owner(site, owned):
     assert len(OF_AN_OBJECT) > 25
-    statuses = {route: ask(site["alice"], "GET", address(route, owned)).status_code for route in OF_AN_OBJECT}
-    assert {route: status for route, status in statuses.items() if status not in (200, 405)} == {}
+    statuses = {path: ask(site["alice"], "GET", path).status_code for _, path in addresses(owned)}
+    assert {path: status for path, status in statuses.items() if status not in (200, 405)} == {}
 
 
 def test_without_a_login_only_the_public_routes_answer(site, owned):
@@ -93,8 +101,8 @@ def test_a_stranger_can_neither_see_nor_change_anything(site, owned, credential,
         own = stranger.stop(stranger.start(*crates_nl))["id"]
         link, stranger = stranger.issue(f"/runs/{own}/sharing/")[0], site.visitor()
         assert stranger.get(link, follow_redirects=True).status_code == 200
-    for route in OF_AN_OBJECT:
-        answers = [ask(stranger, method, address(route, owned)) for method in METHODS]
+    for route, path in addresses(owned):
+        answers = [ask(stranger, method, path) for method in METHODS]
         assert all(each.status_code in (404, 405) or is_sent_to_log_in(each) for each in answers), route
         assert not any(MARK in each.text for each in answers if each.status_code != 302), route
     for route in OTHERS:
@@ -119,9 +127,8 @@ def test_a_share_link_reads_its_run_and_nothing_else(site, owned):
     guest, before = site.visitor(), everything_of(site["alice"], owned)
     guest.get("/account/login/")
     assert "Shared with you" in guest.get(owned["link"], follow_redirects=True).text
-    for route in OF_AN_OBJECT:
-        path = address(route, owned)
-        readable = "runs/" in route and "sharing" not in route and ask(site["alice"], "GET", path).is_success
+    for route, path in addresses(owned):
+        readable = route in OF_A_RUN and ask(site["alice"], "GET", path).is_success
         allowed = [method for method in METHODS if ask(guest, method, path).is_success]
         assert allowed == (["GET"] if readable else []), route
     assert everything_of(site["alice"], owned) == before

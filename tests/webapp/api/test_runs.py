@@ -10,6 +10,7 @@ import pytest
 
 from solvers.service import event_from_json
 from tests import web_models as models
+from tests.webapp.processes import assert_intact
 
 BRANCH = "nlp-branch-and-bound"
 
@@ -112,6 +113,48 @@ def test_the_command_line_shown_repeats_the_run(app, solved, tmp_path):
     assert (result["history"][0]["objective"], result["objective"]) == pytest.approx((20, 9), abs=1e-4)
 
 
+def test_a_continued_run_keeps_the_bound_and_the_history_and_has_its_own_time(app, split):
+    earlier = app.ended(app.start(*split, stall=0.3, time_limit=600))
+    assert (earlier["reason"], earlier["bound"] is None, "--stall 0.3" in earlier["command"]) == ("stall", False, True)
+    run = app.post(f"/api/runs/{earlier['id']}/continue", json={"time_limit": 0.5, "stall": None}).json()
+    assert (run["bound"], run["objective"], run["earlier_seconds"]) == tuple(
+        earlier[key] for key in ("bound", "objective", "seconds")
+    )
+    run = app.ended(run["id"])
+    assert (run["reason"], run["stall"]) == ("time_limit", None)
+    assert run["seconds"] >= earlier["seconds"] + 0.5 == run["deadline"]
+    seen = app.json(f"/runs/{earlier['id']}/incumbents")
+    assert_intact(app, run["id"], seen)
+    assert len(app.json(f"/runs/{run['id']}/solution.json")["history"]) >= len(seen)
+
+
+def test_an_extended_run_searches_on_and_one_that_has_ended_is_not_extended(app, split):
+    app.wait(id := app.start(*split, time_limit=3), lambda run: run["state"] == "running")
+    assert app.post(f"/api/runs/{id}/extend", json={"seconds": 597}).json()["time_limit"] == 600
+    app.wait(id, lambda run: run["seconds"] > 4.5 and run["state"] == "running")
+    app.stop(id)
+    assert "continue it instead" in app.post(f"/api/runs/{id}/extend").json()["detail"]
+
+
+def test_alternatives_and_duals_are_stored_and_stay_out_of_the_stream(app, crates):
+    run = app.ended(app.start(*crates, alternatives=2, time_limit=20))
+    result = app.json(f"/runs/{run['id']}/solution.json")
+    assert [each["objective"] for each in result["alternatives"]] == pytest.approx([9, 4 + 3 * 3**0.5], abs=1e-4)
+    assert result["duals"]["volume"] == pytest.approx(0.25, abs=1e-4)
+    streamed = [data for _, name, data in app.events(run["id"]) if name == "finding"]
+    assert {each["kind"] for each in streamed if "data" not in each} == {"alternatives", "duals"}
+
+
+def test_runs_are_sorted_with_missing_values_last(app, solved):
+    app.stop(app.start(model_id=solved["model"]["id"], start=("poor.json", models.POOR_CRATES)))
+    for key in ("objective", "gap", "seconds"):
+        for sign in ("", "-"):
+            values = [run[key] for run in app.json("/runs", sort=sign + key, page_size=1000)["items"]]
+            known = [value for value in values if value is not None]
+            assert values[: len(known)] == pytest.approx(sorted(known, reverse=bool(sign)), abs=1e-6)
+    assert app.get("/api/runs?sort=owner").status_code == 422
+
+
 def test_a_continued_run_starts_at_the_chosen_incumbent(app, solved):
     run = app.post(f"/api/runs/{solved['id']}/continue", json={"pipeline": "recipe", "incumbent": 1}).json()
     app.wait(run["id"], lambda run: run["incumbent_count"])
@@ -197,6 +240,15 @@ def test_stop_ends_a_script_that_never_returns(app, tmp_path):
         ({"seed": "-1"}, "seed"),
         ({"settings": "[1]"}, "JSON object"),
         ({"settings": '{"recipe.kmax": -4}'}, "recipe.kmax"),
+        ({"stall": "0"}, "stall"),
+        ({"gap": "5"}, "fraction"),
+        ({"max_solves": "0"}, "cap on solves"),
+        ({"total_time": "nan"}, "total time"),
+        ({"arguments": "'open"}, "quotation"),
+        ({"parameters": '{"price": "high"}'}, "JSON object of numbers"),
+        ({"paths": ["a.nl"]}, "1 paths for 3 files"),
+        ({"paths": ["../a.nl", "a.row", "a.col"]}, "cannot be the name"),
+        ({"paths": ["a.nl", "a.nl/a.row", "a.col"]}, "a folder has this name"),
         ({"example": "pooling"}, "not both"),
         ({"start": ("start.json", b"{")}, "start.json"),
     ],

@@ -15,10 +15,11 @@ from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.utils import timezone
 
+from solvers import service
 from tests.releases.data_folders import BACKUPS, releases, unpack
 from tests.webapp.factories import queued_run
 from webapp.accounts.models import Token
-from webapp.runs import solutions, storage
+from webapp.runs import event_store, findings, outputs, solutions, solves, storage
 from webapp.runs.models import Point, Run, StoredModel
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -56,6 +57,40 @@ def test_prune_deletes_only_what_is_old_and_has_ended():
     run_command("prune", "--days=30")
     assert set(Run.objects.all()) == set(kept)
     assert set(storage.files_under("models")) == {arriving, *(f"{run.model.upload_folder}/model.nl" for run in kept)}
+
+
+def scripts_run(folder):
+    """It ended long ago, after one solve, with a finding, a printed line and a figure."""
+    run = stored_run(ended=40)
+    (folder / "solve").mkdir()
+    (folder / "solve" / "model.nl").write_text("g3")
+    place = {"file": "model.py", "line": 3, "cell": None, "names": ("m",), "solver": "baron", "fingerprint": "f"}
+    sizes = dict.fromkeys(("variables", "constraints", "free_variables", "free_integers"), 1)
+    asked = {"sense": "min", "time_limit": 1, "is_local": False, "wants_duals": False}
+    call = service.SolveCall(number=1, path=folder / "solve" / "model.nl", **place, **sizes, **asked)
+    with event_store.locked(run.id) as run:
+        run.script = {}
+        solve = solves.add(run, call, solves.store_model(run, call), start="")
+        findings.store(solve, service.Finding(seconds=0, kind="weak_bound", data={"text": "why"}))
+        outputs.add_printed(run, "done\n")
+        outputs.add(run, outputs.store_file(run, service.Output("figure-1.png", "figure", call.path)))
+    return run
+
+
+def test_a_scripts_solves_and_output_are_restored_and_pruned_with_its_run(tmp_path):
+    run = scripts_run(tmp_path)
+    files = set(storage.files_under("models"))
+    run_command("backup", tmp_path / "backup.zip")
+    assert "Deleted 1 runs, 0 models" in run_command("prune", "--days=30")
+    assert (list(StoredModel.objects.all()), Run.objects.count()) == ([run.model], 0)
+    assert set(storage.files_under("models")) == {f"{run.model.upload_folder}/model.nl"}
+
+    run.model.delete()
+    run_command("restore", tmp_path / "backup.zip")
+    run = Run.objects.get(id=run.id)
+    assert (run.main.call["place"], findings.of(run).weak_bound) == ("model.py, line 3", "why")
+    assert outputs.shortened_printout(run) == "done\n"
+    assert {run.main.model.prepared, run.outputs.get().stored} < files == set(storage.files_under("models"))
 
 
 def test_a_restored_backup_has_the_accounts_runs_values_and_files(tmp_path):

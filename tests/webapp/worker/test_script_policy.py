@@ -26,11 +26,13 @@ def reading(folder, path):
     return web_models.script(folder, f"print(len(open({str(path)!r}, 'rb').read()), 'bytes')\n{web_models.CRATES}")
 
 
-def test_a_script_cannot_read_the_apps_data(app, tmp_path):
-    (app.data_dir / "private.txt").write_text("secret")
-    run = app.ended(app.start(reading(tmp_path, app.data_dir / "private.txt")))
-    assert run["state"] == "failed"
-    assert "private.txt" in run["error"]
+def test_a_script_cannot_read_the_apps_data_before_a_solve_or_after_one(app, tmp_path):
+    (private := app.data_dir / "private.txt").write_text("secret")
+    after = web_models.script(tmp_path, f"{web_models.FIT}print(open({str(private)!r}).read())", "after")
+    early, late = (app.ended(id) for id in [app.start(reading(tmp_path, private)), app.start(after)])
+    assert (early["state"], "private.txt" in early["error"]) == ("failed", True)
+    assert (late["state"], "private.txt" in late["script"]["error"]) == ("finished", True)
+    assert app.json(f"/runs/{late['id']}/printed")["text"] == "slope 2.0\n"
 
 
 def test_a_worker_keeps_an_interpreter_waiting_which_ends_with_it(tmp_path):
