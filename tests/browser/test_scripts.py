@@ -6,9 +6,9 @@ import zipfile
 
 import pytest
 from playwright.sync_api import expect
-from tests.browser.accessibility import faults
 
 from tests import web_models as models
+from tests.browser.accessibility import faults
 from tests.browser.charts import points
 from tests.live_app import eventually
 

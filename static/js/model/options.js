@@ -43,7 +43,7 @@ export function scriptOptions(script, ...first) {
       checkField("End the script at its first solve", "first_solve", script?.first_solve),
       checkField("Tell it “optimal” for any solution, if it goes on only then", "say_optimal", script?.say_optimal),
     ),
-    h("p.hint", "The script runs to its end, and each of its solves has the full limit, within the total time."),
+    h("p.hint", "The script runs to its end, and each solve has the full limit."),
   );
 }
 

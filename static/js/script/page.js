@@ -37,8 +37,7 @@ function showQuestion({ question }) {
   const answer = (choice) => send("POST", `${feed.path}/choice`, { choice }).then(() => location.reload());
   fill(
     card,
-    h("h2", `There are several ${question.kind}s`),
-    h("p.muted", "The run goes on as soon as one is chosen."),
+    h("p", `The files hold several ${question.kind}s. The run goes on as soon as one is chosen.`),
     h("div.owner-only", choices(question, $("#problem"), answer)),
   );
 }

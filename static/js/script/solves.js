@@ -2,7 +2,7 @@
 
 import { get } from "../lib/api.js";
 import { $, emptyState, fill, h } from "../lib/dom.js";
-import { STATUS, count, isActive, number, numberCell, plural, seconds } from "../lib/format.js";
+import { STATUS, count, isActive, numberCell, plural, seconds } from "../lib/format.js";
 import { PagedTable } from "../lib/table.js";
 
 const PAGE_SIZE = 15;
@@ -40,7 +40,7 @@ export function solvesCard(root, feed) {
   return (script) => {
     root.hidden = script.solve_count < 2;
     if (root.hidden) return;
-    fill($(".hint", root), `${count(script.solve_count)} of at most ${plural(script.max_solves, "solve")}, in ${seconds(script.seconds)} of at most ${number(script.total_time)} s`);
+    fill($(".hint", root), `${count(script.solve_count)} in ${seconds(script.seconds)}. The caps are ${plural(script.max_solves, "solve")} and ${count(script.total_time)} s.`);
     if (table) return table.refresh();
     const load = (page) => get(`${feed.path}/solves`, { page, page_size: PAGE_SIZE });
     table = new PagedTable($(".list", root), { label: "Solves", columns: COLUMNS, load, row, empty: () => emptyState("No solves") });
