@@ -1,6 +1,7 @@
 """Shows that the objective is unbounded, by a ray from a solution: along one variable, or with a cover fixed."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from solvers.blocks.subproblems.structure import Structure
 from solvers.engines.highs import MilpLimits, solve_milp
 from solvers.model.arrays import Floats, Mask
 from solvers.model.check import check
+from solvers.model.first_guesses import first_guesses
 from solvers.search.clock import Budget
 from solvers.search.heuristic import DoesNotApplyError, Steps
 from solvers.search.parameters import parameter
@@ -33,11 +35,11 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
     step = search.shared(Structure).step_seconds
     weights = np.where(upper - lower < np.inf, 1.0, 1e3)
     cover = minimum_cover(search.problem, weights=weights, seconds=budget.part(step / 4).remaining).variables
-    for solution in list(search.pool)[:_TRIES]:
-        # A point that is feasible only within the tolerance can turn its violation into the slope of a false ray.
-        if check(search.problem, solution.x).max_violation <= _EXACT and (
-            _has_linear_ray(search, cover, solution.x, budget.part(step), params.reach)
-            or _has_curved_ray(search, solution.x, budget.part(step))
+    # A point that is feasible only within the tolerance can turn its violation into the slope of a false ray.
+    points = [*(solution.x for solution in search.pool), *first_guesses(search.problem)]
+    for x in islice((x for x in points if check(search.problem, x).max_violation <= _EXACT), _TRIES):
+        if _has_linear_ray(search, cover, x, budget.part(step), params.reach) or _has_axis(
+            search, x, budget.part(step)
         ):
             search.prove_unbounded()
         yield
@@ -53,10 +55,11 @@ def _has_linear_ray(search: Search, cover: Mask, x: Floats, budget: Budget, reac
     return far is not None and check(search.problem, far).max_violation <= _EXACT and search.submit(far).improved
 
 
-def _has_curved_ray(search: Search, x: Floats, budget: Budget) -> bool:
+def _has_axis(search: Search, x: Floats, budget: Budget) -> bool:
     problem = search.problem
     for sign, bounds in ((1.0, problem.upper), (-1.0, problem.lower)):
-        for j in np.flatnonzero(np.isinf(bounds) & problem.nonlinear_variables).tolist():
+        may_gain = problem.nonlinear_variables | (sign * problem.cost[: problem.n] < 0)
+        for j in np.flatnonzero(np.isinf(bounds) & may_gain).tolist():
             further = x + sign * (np.arange(problem.n) == j)
             if not budget.exhausted and falls_along_axis(problem, further, j, sign) and search.submit(further).feasible:
                 return True

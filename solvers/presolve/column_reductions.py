@@ -10,7 +10,7 @@ from solvers.model.problem import Problem
 from solvers.model.rows import Rows, entry_rows
 from solvers.model.tolerances import FEASIBILITY, LARGEST_BOUND, ROUNDING
 from solvers.presolve.row_reductions import activities, divided, leeway, with_bounds
-from solvers.presolve.substitution import Substitution, lowered_sum
+from solvers.presolve.substitution import ReductionError, Substitution, lowered_sum
 from solvers.propagation.domain import Domain
 from solvers.propagation.nodes import Nodes, evaluate, forward_bounds
 
@@ -21,10 +21,11 @@ _RATIO = 1e3
 """Nor does one replace a variable by a multiple of another that is larger, or smaller than its inverse."""
 
 
-def fix_determined(problem: Problem, domain: Domain, substitution: Substitution) -> None:
+def fix_determined(problem: Problem, domain: Domain, substitution: Substitution) -> Problem:
     """Fix the variables that have one value left, and those that an equation then determines but for rounding.
 
     A range that is merely narrow is not enough: in other units, or beside a faint coefficient, it may be what matters.
+    The objective is lowered by what its terms could have changed within the ranges that were left.
     """
     low, high = domain.lower[: problem.n], domain.upper[: problem.n]
     with np.errstate(invalid="ignore"):
@@ -40,6 +41,14 @@ def fix_determined(problem: Problem, domain: Domain, substitution: Substitution)
     middle = np.where(determined, low, 0.0) / 2 + np.where(determined, high, 0.0) / 2
     tidy = np.round(middle.clip(-1e15, 1e15), 9)
     substitution.fix(determined, np.where((low <= tidy) & (tidy <= high), tidy, middle))
+    if not (rounded := determined & (low < high)).any():
+        return problem
+    support = problem.graph.support
+    settled = (problem.cost != 0) & (support @ ~determined == 0) & (support @ rounded > 0)
+    slip = float(np.abs(problem.cost[settled]) @ (domain.upper[settled] - domain.lower[settled]))
+    if not slip < LARGEST_BOUND:
+        raise ReductionError
+    return replace(problem, offset=problem.offset - slip)
 
 
 def fix_dominated(problem: Problem, substitution: Substitution) -> None:

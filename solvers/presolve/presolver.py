@@ -103,7 +103,7 @@ def _reduce_once(problem: Problem) -> tuple[Problem, _Round]:
     substitution, definitions = Substitution.identity(problem.n), None
     problem = drop_redundant_rows(adopt_bounds(problem, domain))
     problem = tighten_coefficients(problem, domain)
-    fix_determined(problem, domain, substitution)
+    problem = fix_determined(problem, domain, substitution)
     fix_dominated(problem, substitution)
     if not (inlined := inline_objective_variables(problem, substitution)):
         before, problem = problem, aggregate_doubletons(problem, substitution)

@@ -12,16 +12,11 @@ from solvers.model.check import violations
 from solvers.model.graph import Graph
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
-from solvers.model.rows import Rows, entry_rows
+from solvers.model.rows import Rows
 from solvers.model.tolerances import CANCELLED, EPSILON, FEASIBILITY, ROUNDING
+from solvers.presolve.moved_sides import moved_sides
 from solvers.presolve.rebuilding import FULL, UNDEFINED, Images, Workspace, rebuild
 from solvers.propagation.nodes import Nodes, forward_bounds, integral_nodes, with_descendants
-
-_FAINT = 1e-9
-"""Rounding a side matters if it moves the limit of a variable in the row by more than this."""
-_BIG_M = 1e4
-_MOST_PLAY = FEASIBILITY / 100
-"""A point at a side that is widened by this still passes the check."""
 
 
 class ReductionError(Exception):
@@ -56,25 +51,23 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
     rows = problem.rows
     matrix, constants = _product(rows.matrix, mapping), rows.matrix @ shift
     constant = np.diff(matrix.indptr) == 0
-    moved = problem.row_magnitudes @ np.abs(shift)
-    rounding = ROUNDING * moved
+    rounding = ROUNDING * (problem.row_magnitudes @ np.abs(shift))
     if (violations(constants, rows.lower - rounding, rows.upper + rounding)[constant] > FEASIBILITY).any():
         raise ReductionError
-    lower, upper = _moved_sides(rows, shift, constants, moved)
-    if _loses_digits(rows, shift, np.minimum(np.abs(lower), np.abs(upper)))[~constant].any():
+    if (moved := moved_sides(problem, shift, matrix)) is None:
         raise ReductionError
     cost = problem.cost @ mapping
     cost[np.abs(cost) <= CANCELLED * (np.abs(problem.cost) @ abs(mapping))] = 0.0
     if math.isnan(offset := lowered_sum(problem.offset, problem.cost * shift)):
         raise ReductionError
-    play, units = _play(matrix, moved), substitution.scale[kept]
+    units = substitution.scale[kept]
     substituted = replace(
         problem,
         graph=graph,
         lower=problem.lower[kept] / units,
         upper=problem.upper[kept] / units,
         integer=problem.integer[kept],
-        rows=Rows(matrix, lower - play, upper + play),
+        rows=moved,
         cost=cost,
         offset=offset,
         start=problem.start[kept] / units,
@@ -89,33 +82,6 @@ def lowered_sum(offset: float, terms: Floats) -> float:
     size = float(np.abs(terms).sum())
     is_exact = len(terms) == 1 or ((terms % 1 == 0).all() and size * EPSILON < 1)
     return math.fsum(terms) - (0.0 if is_exact else CANCELLED * size) if size < math.inf else math.nan
-
-
-def _moved_sides(rows: Rows, shift: Floats, constants: Floats, moved: Floats) -> tuple[Floats, Floats]:
-    """The sides less the constants. Beside a big M they are summed exactly, or it would take the others' digits."""
-    matrix, lower, upper = rows.matrix, rows.lower - constants, rows.upper - constants
-    terms = matrix.data * shift[matrix.indices]
-    several = np.bincount(entry_rows(matrix), terms != 0, len(rows)) > 1
-    for i in np.flatnonzero(several & (moved > _BIG_M) & (moved < np.inf)).tolist():
-        own = (-terms[matrix.indptr[i] : matrix.indptr[i + 1]]).tolist()
-        lower[i], upper[i] = math.fsum([rows.lower[i], *own]), math.fsum([rows.upper[i], *own])
-    return lower, upper
-
-
-def _loses_digits(rows: Rows, shift: Floats, side: Floats) -> Mask:
-    """The rows whose side would be little but the rounding error of what moves into it, by more than `_play` covers."""
-    terms = rows.matrix.data * shift[rows.matrix.indices]
-    with np.errstate(invalid="ignore"):
-        error = CANCELLED * np.bincount(entry_rows(rows.matrix), np.abs(terms) * (terms % 1 != 0), len(rows))
-    return np.asarray((error > _MOST_PLAY) & (error > _FAINT * side))
-
-
-def _play(matrix: Sparse, moved: Floats) -> Floats:
-    """By how much to widen the rows in which what is left is faint beside the rounding error of what has moved."""
-    largest = np.zeros(len(moved))
-    np.maximum.at(largest, entry_rows(matrix), np.abs(matrix.data))
-    error = 2 * CANCELLED * moved
-    return np.where(error > _FAINT * largest, np.minimum(error, _MOST_PLAY), 0.0)
 
 
 def with_rows(problem: Problem, kept: Mask) -> Problem:

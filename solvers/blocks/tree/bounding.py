@@ -152,10 +152,13 @@ class Bounder:
             return
         problem = self._search.problem
         values = self.lp.relaxation.values(z[: problem.n], *self.lp.box)
-        if problem.cost @ values + problem.offset < self._search.cutoff:
+        with np.errstate(over="ignore", invalid="ignore"):
+            if not problem.cost @ values + problem.offset < self._search.cutoff:
+                return
             bodies, rows = problem.rows.matrix @ values, problem.rows
-            if (np.maximum(rows.lower - bodies, bodies - rows.upper) <= TOLERANCE * (1 + np.abs(bodies))).all():
-                self._search.submit(values)
+            holds = np.maximum(rows.lower - bodies, bodies - rows.upper) <= TOLERANCE * (1 + np.abs(bodies))
+        if holds.all():
+            self._search.submit(values)
 
     def _tighten_by_duals(self, reduced: Floats, bound: float) -> bool:
         if not math.isfinite(slack := self.cutoff - bound):

@@ -126,6 +126,18 @@ def nearly_parallel_rows(b):
     return -x, -(2.0**30)
 
 
+def folded_constant_that_swallows_its_row(b):
+    x, y = b.add_variable(2, 3), b.add_variable(1, 21)
+    b.add_row(b.apply(Op.SIN, y) - x + b.power(Affine(10.0), 20) * 0.1, lower=1e19)
+    return x + y, 3
+
+
+def square_of_a_fixed_integer_beyond_doubles(b):
+    n, k = b.add_variable(1e8 + 5, 1e8 + 5, integer=True), b.add_variable(2, 9, integer=True)
+    b.add_row(3 * b.power(n, 2) + k, lower=3.0000003000000076e16)
+    return k, 2
+
+
 PROVED = [
     underflowing_power, underflowing_product, logarithm_far_below_zero, pole_in_a_redundant_row,
     faint_term_beside_a_narrow_variable, steep_function_of_a_binary, whole_power_of_a_constant,
@@ -134,7 +146,7 @@ PROVED = [
 ]  # fmt: skip
 HARD = [
     narrow_range_far_from_zero, steep_choice, comparison_of_small_numbers, nearly_parallel_rows,
-    huge_m_and_a_fixed_fraction,
+    huge_m_and_a_fixed_fraction, folded_constant_that_swallows_its_row, square_of_a_fixed_integer_beyond_doubles,
 ]  # fmt: skip
 
 
@@ -190,3 +202,10 @@ def test_a_curve_that_only_falls_very_far_is_not():
     x = builder.add_variable(0)
     problem = builder.build(builder.power(x, 4) * 1e-30 - builder.power(x, 2))
     assert run(problem, "auto", time_limit=1).end.status in ("feasible", "optimal")
+
+
+def test_a_free_variable_that_only_the_objective_holds_is_unbounded():
+    builder = ProblemBuilder()
+    x, y, gift = builder.add_variable(0, 10, integer=True), builder.add_variable(0, 10), builder.add_variable()
+    builder.add_row(builder.power(x, 2) + builder.power(y, 2), upper=13)
+    assert run(builder.build(2 * x + 3 * y + gift, "max"), "auto", time_limit=20).end.status == "unbounded"
