@@ -12,6 +12,7 @@ from solvers.model.arrays import Floats
 from solvers.model.operators import Op
 from solvers.model.problem import Problem
 from solvers.presolve.lowering.edges import Edges
+from solvers.presolve.lowering.exclusions import candidate_rows, exclusive_rows
 from solvers.presolve.lowering.node_analysis import NodeAnalysis
 from solvers.presolve.lowering.reformulation import Reformulation, restricted_to
 from solvers.presolve.lowering.rewriting import Rewriting, is_kink
@@ -53,13 +54,14 @@ class Lowered:
 def lower(problem: Problem) -> Lowered:
     has_to = problem.graph.is_discrete or problem.ordered_sets or problem.complementarities
     magnitudes = np.flatnonzero(problem.graph.op == Op.ABS).tolist()
-    if not (has_to or magnitudes):
+    if not (has_to or magnitudes or candidate_rows(problem).any()):
         return Lowered(problem)
     analysis = NodeAnalysis(problem, *_implied_bounds(problem))
-    if not (has_to or any(is_kink(analysis, index) for index in magnitudes)):
+    exclusive = exclusive_rows(problem, *np.array(analysis.ranges, dtype=np.float64).reshape(-1, 2).T)
+    if not (has_to or exclusive or any(is_kink(analysis, index) for index in magnitudes)):
         return Lowered(problem)
     reformulation = Reformulation()
-    parts = Rewriting(problem, analysis, reformulation).run()
+    parts = Rewriting(problem, analysis, reformulation, exclusive).run()
     strict = np.array([edge.strict for edge in reformulation.edges], dtype=bool)
     return Lowered(parts.problem, parts.definitions, Edges(parts.edges, strict) if reformulation.edges else None)
 

@@ -45,8 +45,11 @@ def _is_in_signed_power(analysis: NodeAnalysis, index: int) -> bool:
 
 
 class Rewriting:
-    def __init__(self, problem: Problem, analysis: NodeAnalysis, reformulation: Reformulation) -> None:
+    def __init__(
+        self, problem: Problem, analysis: NodeAnalysis, reformulation: Reformulation, exclusive: set[int]
+    ) -> None:
         self._problem, self._analysis, self._reformulation = problem, analysis, reformulation
+        self._exclusive = exclusive
         self._guards = Guards(reformulation, analysis)
         self._values: dict[int, Affine] = {}
         self._truths: dict[int, Affine] = {}
@@ -100,6 +103,9 @@ class Rewriting:
             elif (j := complements.get(i)) is not None:
                 body = self._sum(nodes, scales)
                 sets.complementarity(self._reformulation, body, self._values[j], problem.lower[j], problem.upper[j])
+            elif i in self._exclusive:
+                for node in nodes:
+                    sets.exclusion(self._reformulation, *(self._values[j] for j in self._analysis.nodes[node].children))
             else:
                 self._reformulation.require(self._sum(nodes, scales), lower, upper)
 

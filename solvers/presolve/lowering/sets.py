@@ -40,6 +40,14 @@ def complementarity(reformulation: Reformulation, body: Affine, variable: Affine
         reformulation.implies(1 - at_bound, body * sign)
 
 
+def exclusion(reformulation: Reformulation, a: Affine, b: Affine) -> None:
+    """One of the two is zero."""
+    builder = reformulation.builder
+    is_a = reformulation.binary(builder.apply(Op.LESS_EQUAL, builder.apply(Op.ABS, a), builder.apply(Op.ABS, b)))
+    reformulation.implies_zero(is_a, a)
+    reformulation.implies_zero(1 - is_a, b)
+
+
 def _is_binary(reformulation: Reformulation, member: Affine) -> bool:
     return reformulation.is_integral(member) and reformulation.range_of(member) == (0, 1)
 

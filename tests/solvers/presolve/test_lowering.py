@@ -207,3 +207,25 @@ def test_a_signed_power_written_with_abs_is_left_smooth():
     builder.add_row(builder.multiply(flow, builder.power(builder.apply(Op.ABS, flow), 0.852)) - loss, 0, 0)
     problem = builder.build(loss)
     assert lower(problem).problem is problem
+
+
+def battery(*sides, largest=5.0):
+    """It is paid to charge, and has room for 4. If it could discharge meanwhile, it would take 5."""
+    builder = ProblemBuilder()
+    charge, discharge = builder.add_variable(0, largest), builder.add_variable(0, largest)
+    builder.add_row(0.5 * charge - 8 * discharge, upper=2)
+    builder.add_row(builder.multiply(charge, discharge), *sides)
+    return builder.build(0.1 * discharge - charge)
+
+
+@pytest.mark.parametrize("sides", [(0, 0), (-math.inf, 0)])
+def test_a_product_that_must_vanish_becomes_a_choice(sides):
+    lowered = lower(battery(*sides))
+    assert lowered.problem.is_linear
+    assert linear_optimum(lowered.problem) == pytest.approx(-4)
+    assert all(check(lowered.problem, lowered.extend(np.array(x))).feasible for x in ([3.0, 0], [0, 3.0], [0.0, 0]))
+
+
+@pytest.mark.parametrize("problem", [battery(0, math.inf), battery(-math.inf, 1), battery(0, 0, largest=1e9)])
+def test_a_product_stays_if_it_need_not_vanish_or_its_factors_are_huge(problem):
+    assert lower(problem).problem is problem
