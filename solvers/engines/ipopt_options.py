@@ -30,6 +30,7 @@ def ipopt_options(effort: Effort) -> dict[str, str | int | float]:
     """Ipopt insists on exact built-in types and on a positive time."""
     options = _ALWAYS | {"max_iter": int(effort.iterations), "max_wall_time": float(max(effort.seconds, 1e-3))}
     options["expect_infeasible_problem"] = "no" if effort.expect_feasible else "yes"
+    options["perturb_always_cd"] = "yes" if effort.regularised else "no"
     if effort.warm:
         options |= _WARM
     if effort.barrier:

@@ -8,7 +8,7 @@ from solvers.blocks.neighbourhoods.selection import NeighbourhoodSelector
 from solvers.blocks.nlp.local_solve import completion
 from solvers.blocks.nlp.paused_solve import Unfinished
 from solvers.blocks.nlp.root_nlp import is_still_solving, relaxed_optimum
-from solvers.blocks.nlp.starts import random_point
+from solvers.blocks.nlp.starts import random_point, starting_point
 from solvers.blocks.subproblems.structure import Structure
 from solvers.model.arrays import Floats
 from solvers.search.clock import Budget
@@ -35,12 +35,17 @@ def run(search: Search, budget: Budget, params: Params) -> Steps:
         root = relaxed_optimum(search, budget.part(structure.step_seconds))
     start, warm = search.incumbent.x if search.incumbent else root.x, True
     search.submit(start)
+    # Ones treat like variables alike, as a flat start does voltages, and are off the saddle that products have at 0.
+    plain = [] if structure.integers else [np.ones(search.problem.n), starting_point(search)]
     while True:
         completion(search, start, budget.part(structure.step_seconds), warm=warm)
         yield
         while unfinished := search.shared(Unfinished):
             unfinished.advance(budget.part(structure.step_seconds).remaining)
             yield
+        if plain:
+            start, warm = plain.pop(0), False
+            continue
         start, warm = random_point(search, reach=10 ** rng.uniform(0, 3)), bool(rng.random() < 0.5)
         if centre := search.incumbent:
             start = np.where(search.problem.integer, centre.x, start)

@@ -17,6 +17,8 @@ from solvers.search.state import Search
 _NEARLY_FEASIBLE = 1e-4
 _PROGRESS = 0.8
 """A solve is converging while its violation falls to this share from one pause to the next."""
+_CHOKING, _LEAST_CHOKE, _FIRST_STEPS = 50.0, 0.5, 5
+"""A step has choked if it takes this many times the mean of those before it, and these seconds."""
 
 
 class PausedSolve:
@@ -27,6 +29,9 @@ class PausedSolve:
         self._thread = Pausable(lambda: engine.solve(nlp, start, effort, self._on_iterate))
         self._earlier = self._iterate = start
         self._pause_at = -math.inf
+        self._steps, self._seconds, self._step_began = 0, 0.0, 0.0
+        self.has_choked = False
+        """Whether a step took far longer than the others, as when MUMPS has to delay most of its pivots."""
 
     @property
     def has_ended(self) -> bool:
@@ -48,9 +53,14 @@ class PausedSolve:
         self._thread.cancel()
 
     def _on_iterate(self, iterate: Callable[[], Floats]) -> bool:
+        seconds = time.thread_time() - self._step_began if self._steps else 0.0
+        if self._steps > _FIRST_STEPS and seconds > max(_LEAST_CHOKE, _CHOKING * self._seconds / self._steps):
+            self.has_choked = True
+        self._steps, self._seconds = self._steps + 1, self._seconds + seconds
         if time.monotonic() >= self._pause_at:
             self._earlier, self._iterate = self._iterate, iterate()
             self._thread.pause()
+        self._step_began = time.thread_time()
         return self._thread.cancelled
 
 

@@ -1,6 +1,7 @@
 """The local optimum of the continuous relaxation, which many heuristics start from."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class _Root:
         self.point: LocalPoint | None = None
         self._attempts = 0
         self._solve: PausedSolve | None = None
+        self._is_plain = not search.problem.integer.any()
+        """A continuous model gets Ipopt's own steps, unless MUMPS chokes on them."""
 
     @property
     def is_pending(self) -> bool:
@@ -33,9 +36,13 @@ class _Root:
 
     def improve(self, budget: Budget, pause_after: float) -> LocalPoint:
         search, whole = self._search, everywhere(self._search)
+        if self._solve and self._is_plain and self._solve.has_choked:
+            self._solve.cancel()
+            self._solve, self._is_plain, self.point = None, False, None
         if self.point is None and search.engine == FASTEST and not search.problem.is_linear:
             nlp = reduced(search, whole)
-            self._solve = _begin(search, nlp) if nlp and (nlp.lower < nlp.upper).any() else None
+            is_open = nlp and (nlp.lower < nlp.upper).any()
+            self._solve = _begin(search, nlp, regularised=not self._is_plain) if nlp and is_open else None
         if self._solve:
             result = self._solve.advance(min(budget.remaining, search.longest_solve, pause_after))
             self.point = judged(search, whole, result)
@@ -51,14 +58,14 @@ class _Root:
         return self.point
 
 
-def _begin(search: Search, nlp: Nlp) -> PausedSolve:
-    """A large continuous model may get no second solve. So it gets the start, and the patience, that its author would
-    have seen it solved with: 0 where no value is given, as in AMPL."""
-    problem = search.problem
-    if problem.integer.any() or not is_large(problem.n + problem.m):
-        start, effort = starting_point(search), Effort(math.inf, _PAUSED_ITERATIONS)
-    else:
-        start, effort = np.nan_to_num(search.start), Effort(math.inf, _PLAIN_ITERATIONS, expect_feasible=True)
+def _begin(search: Search, nlp: Nlp, *, regularised: bool) -> PausedSolve:
+    """A continuous model gets the start that its author would have seen it solved from: 0 where no value is given, as
+    in AMPL. A large one may get no second solve, so it also gets that patience."""
+    problem, effort = search.problem, Effort(math.inf, _PAUSED_ITERATIONS, regularised=regularised)
+    is_continuous = not problem.integer.any()
+    start = np.nan_to_num(search.start) if is_continuous else starting_point(search)
+    if is_continuous and is_large(problem.n + problem.m):
+        effort = replace(effort, iterations=_PLAIN_ITERATIONS, expect_feasible=True)
     engine = CasadiIpoptEngine(search.shared(derivatives))
     solve = PausedSolve(search, engine, nlp, usable_start(search, nlp, start), effort)
     search.exits.callback(solve.cancel)

@@ -6,6 +6,7 @@ import pytest
 from solvers.blocks.nlp.engine_choice import FASTEST
 from solvers.blocks.nlp.local_solve import complete
 from solvers.blocks.nlp.paused_solve import Unfinished
+from solvers.engines.casadi_engines import CasadiIpoptEngine
 from solvers.heuristics import local_solve
 from solvers.model.builder import ProblemBuilder
 from tests.solvers.solving import finish, search_of
@@ -53,4 +54,15 @@ def test_a_large_continuous_model_gets_one_solve_to_its_end(disc):
     search, budget = disc
     assert local_solve.goes_first(search)
     finish(local_solve.run(search, budget, local_solve.Params()))
+    assert search.objective == pytest.approx(-(5**0.5), abs=1e-6)
+
+
+def test_a_plain_solve_that_chokes_begins_again_regularised(disc, monkeypatch):
+    for name in ("_CHOKING", "_LEAST_CHOKE", "_FIRST_STEPS"):
+        monkeypatch.setattr(f"solvers.blocks.nlp.paused_solve.{name}", 0)
+    efforts, solve = [], CasadiIpoptEngine.solve
+    monkeypatch.setattr(CasadiIpoptEngine, "solve", lambda *given: efforts.append(given[3]) or solve(*given))
+    search, budget = disc
+    finish(local_solve.run(search, budget, local_solve.Params()))
+    assert [effort.regularised for effort in efforts] == [False, True]
     assert search.objective == pytest.approx(-(5**0.5), abs=1e-6)
