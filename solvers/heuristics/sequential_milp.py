@@ -32,7 +32,6 @@ _EXCURSION = 5
 _STALL = 5
 """After this many rounds without progress in a repair, the next point is accepted whatever its merit."""
 _FEWEST_EQUATIONS = 100
-_K = 20
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,16 @@ class Params:
     effort: float = parameter(0.35, "Scales the time that a MILP gets.", low=0.01)
 
 
+def equations(search: Search) -> int:
+    """How many nonlinear ones a mostly continuous model with switches has. For any other model, 0."""
+    problem, structure = search.problem, search.shared(Structure)
+    is_nonlinear = problem.nonlinear_rows & (problem.rows.lower == problem.rows.upper)
+    return int(is_nonlinear.sum()) if structure.continuous > structure.integers > 0 else 0
+
+
 def suits(search: Search) -> bool:
     """Whether the model is a network with switches: mostly continuous, with many nonlinear equations."""
-    problem, structure = search.problem, search.shared(Structure)
-    equations = problem.nonlinear_rows & (problem.rows.lower == problem.rows.upper)
-    return structure.continuous > structure.integers > 0 and int(equations.sum()) >= _FEWEST_EQUATIONS
+    return equations(search) >= _FEWEST_EQUATIONS
 
 
 def run(search: Search, budget: Budget, params: Params) -> Steps:
@@ -131,7 +135,7 @@ class _Walk:
         search, lp, rng = self._search, self.lp, self._search.rng
         distances, is_feasible = self._distances(x), not self.is_violated(x).any()
         fixed = self._integer & (distances > np.quantile(distances[self._integer], self._share.value))
-        search.report.neighbourhood(int(np.ceil(_K * self._share.value)))
+        search.report.share(self._share.value)
         box = lp.focus(lp.trust_region(self._whole.fixing(fixed, x), x, rng.choice((0.1, 0.3, 1.0))))
         program = lp.program(x, box, self.prices, LEAST_DRAG if is_feasible else rng.choice((0.03, 0.3, 1.0)))
         yield

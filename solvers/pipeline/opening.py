@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solvers.blocks.milp.root_lp import RootLp
 from solvers.blocks.subproblems.structure import Structure
 from solvers.heuristics import catalogue_dive, local_solve, sequential_lp, sequential_milp
-from solvers.pipeline.priors import is_for_local_search, is_mostly_linear
+from solvers.pipeline.model_kinds import is_for_local_search, is_mostly_linear
 from solvers.pipeline.turns import Stepper
 from solvers.search.state import Search
 
@@ -35,6 +35,8 @@ def opening(search: Search, worker: int) -> Iterator[Lead]:
     is_served = is_network and any(solution.heuristic == "sequential-lp" for solution in search.pool)
     if worker == 0 and not is_served and local_solve.goes_first(search):
         yield Lead("local-solve", lambda stepper: True)
+    elif worker == 0 and is_network and not local_solve.goes_first(search):
+        yield Lead("local-solve", lambda stepper: stepper.seconds < 3 * structure.step_seconds)
     if worker == 0 and structure.is_large and (specialist := _network_specialist(search)):
         patience = min(_PATIENCE * structure.step_seconds, _LONGEST / 2 * search.clock.remaining)
         yield Lead(specialist, lambda stepper: not stepper.solutions and stepper.seconds < patience)

@@ -27,7 +27,7 @@ _MAIN = 0.3
 _LEADING_TURN = 1.0
 
 
-@dataclass
+@dataclass(eq=False)
 class _Arm:
     stepper: Stepper
     prior: Prior
@@ -38,19 +38,17 @@ class _Arm:
     """Both fade with time."""
     last_gain: float = 0.0
     """On its own stopwatch."""
-    is_still_seeking: bool = True
-    """Until a main start heuristic has found a solution. One that was given or guessed is often too poor to improve."""
 
     @property
     def rate(self) -> float:
         return self.gain / (self.seconds + 0.1)
 
-    def weight(self, search: Search) -> float:
+    def weight(self, search: Search, *, is_seeking: bool) -> float:
         weight = self.prior.improving if search.incumbent else self.prior.seeking
         if search.incumbent and weight >= _SPECIALIST:
             stale = self.stepper.seconds - self.last_gain
             weight = max(_STALE, weight / (1 + stale / (1 + 3 * self.last_gain)))
-        if self.is_still_seeking:
+        if is_seeking:
             weight = max(weight, self.prior.seeking)
         if search.incumbent and self.prior.seeking >= 1:
             weight += _HOPE * math.exp(-self.stepper.seconds / (0.7 * search.shared(Structure).step_seconds))
@@ -71,20 +69,20 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
     table = priors(search, worker, plan.workers) if search.clock.remaining else {}
     arms = [_Arm(stepper(name), prior) for name, prior in table.items() if plan.uses(name)]
     while search.clock.elapsed < end:
-        if any(arm.stepper.solutions and arm.prior.seeking >= _MAIN for arm in arms):
-            for arm in arms:
-                arm.is_still_seeking = False
-        ready = [arm for arm in arms if not arm.stepper.finished and arm.weight(search)]
+        # A solution that was given or guessed is often too poor to improve.
+        is_seeking = not any(arm.stepper.solutions and arm.prior.seeking >= _MAIN for arm in arms)
+        weights = {arm: arm.weight(search, is_seeking=is_seeking) for arm in arms if not arm.stepper.finished}
+        ready = [arm for arm, weight in weights.items() if weight]
         if not ready:
             break
         for place, arm in enumerate(ready):
             if arm.due is None:
                 # A first turn may be long, so an arm of little weight waits as if it had had a short one.
-                wait = 0.4 * search.shared(Structure).step_seconds * max(0, 0.5 / arm.weight(search) - 1)
+                wait = 0.4 * search.shared(Structure).step_seconds * max(0, 0.5 / weights[arm] - 1)
                 arm.due = now + 0.03 * place + wait * bool(place)
         arm = min(ready, key=lambda each: each.due or 0.0)
         now = arm.due or 0.0
-        arm.due = now + _play(search, arm, ready)
+        arm.due = now + _play(search, arm, weights[arm], ready)
         listen()
     search.longest_solve = math.inf
 
@@ -96,9 +94,9 @@ def _lead(search: Search, stepper: Stepper, lead: Lead, listen: Callable[[], Non
         listen()
 
 
-def _play(search: Search, arm: _Arm, arms: list[_Arm]) -> float:
+def _play(search: Search, arm: _Arm, weight: float, arms: list[_Arm]) -> float:
     """Give the arm a turn, and return what it is charged for it."""
-    before, clock, weight = search.objective, search.clock, arm.weight(search)
+    before, clock = search.objective, search.clock
     step = search.shared(Structure).step_seconds
     end, search.longest_solve = clock.elapsed + min(1.0, weight) * 0.15 * step, 2 * step
     seconds = arm.stepper.take_turn(lambda: clock.elapsed < end)

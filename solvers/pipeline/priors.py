@@ -13,6 +13,8 @@ from solvers.blocks.subproblems.convexification import Convexification
 from solvers.blocks.subproblems.region import everywhere
 from solvers.blocks.subproblems.structure import Structure
 from solvers.heuristics import catalogue_dive, sequential_lp, sequential_milp
+from solvers.model.operators import Op
+from solvers.pipeline.model_kinds import MANY_OPERATORS, is_for_local_search, is_mostly_linear
 from solvers.search.state import Search
 
 
@@ -52,7 +54,7 @@ _GENERAL = {
     "branch-and-bound": Prior(0.15, 0.6),
     "feasibility-rounding": _LAST_RESORT,
     "feasibility-pump": _LAST_RESORT,
-    "undercover": _LAST_RESORT,
+    "undercover": Prior(0.25, 0.05),
 }
 _BILINEAR = _GENERAL | {"outer-approximation": Prior(3.0, 1.0)}
 _MOSTLY_LINEAR = {
@@ -61,7 +63,6 @@ _MOSTLY_LINEAR = {
     "outer-lns": Prior(0.0, 3.0),
     "tangent-lns": Prior(0.0, 1.0),
     "outer-approximation": Prior(0.9, 0.5),
-    "relax-and-fix": Prior(0.4, 0.05),
     "linearisation": Prior(0.3, 0.1),
     "nlp-dive": Prior(0.3, 0.1),
     "feasibility-pump": _LAST_RESORT,
@@ -72,7 +73,6 @@ INGREDIENTS = (
     *_WITHOUT_RELAXATION,
     "lp-dive",
     "rens",
-    "relax-and-fix",
     "local-solve",
     "sequential-lp",
     "sequential-milp",
@@ -88,7 +88,6 @@ INGREDIENTS = (
 )
 
 ON_THE_WHOLE_LP = {
-    "relax-and-fix",
     "outer-approximation",
     "feasibility-rounding",
     "feasibility-pump",
@@ -97,15 +96,13 @@ ON_THE_WHOLE_LP = {
 """Each of these solves it from scratch, and cannot pause meanwhile."""
 _ON_THE_CONVEXIFICATION = {*ON_THE_WHOLE_LP, "outer-lns", "lp-dive", "rens"}
 _AT_RANDOM = {"sequential-lp", "robust-tabu", "polynomial-annealing", "basin-hopping"}
-_FEW_OPERATORS, _MANY_OPERATORS = 500, 3000
 _MANY_SWITCHES = 100
-_HUGE = 30_000
 _SMALL = 100
-"""With this many nodes and rows, the tree is likely to finish before the others have had a turn each."""
+"""Nodes and rows."""
 
 
 def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
-    structure, problem = search.shared(Structure), search.problem
+    structure = search.shared(Structure)
     if not structure.integers:
         table = _NETWORK if sequential_lp.is_network(search) else _CONTINUOUS
     elif is_mostly_linear(search):
@@ -118,17 +115,12 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
         table = _with_annealing(search, table)
     if soft_rows(search):
         table = {"feasible-subsystem": Prior(10.0, 20.0)} | table
-    if sequential_milp.suits(search):
-        first = {"sequential-milp": Prior(8.0, 1.0)}
-        is_hard = structure.is_large or structure.integers >= _MANY_SWITCHES
-        table = first | table if is_hard else table | {"sequential-milp": Prior(0.7, 0.7)}
+    table = _with_sequential_milp(search, table)
     if catalogue_dive.applies(search):
         table = {"catalogue-dive": Prior(6.0, 4.0)} | table
     if layout(search):
         table = {"basin-hopping": Prior(6.0, 15.0 if structure.integers else 5.0)} | table
-    tree = (
-        {"branch-and-bound": Prior(4.0, 9.0)} if structure.integers and problem.graph.size + problem.m <= _SMALL else {}
-    )
+    tree = _leading_tree(search)
     table = tree | table
     if search.domain.objective_bound == -np.inf:
         table = {"unbounded-ray": Prior(0.0, 1.0)} | table
@@ -139,25 +131,19 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     return (table if is_alike else _specialised(table, worker)) | tree
 
 
-def is_for_local_search(search: Search) -> bool:
-    """And so large that one turn on a relaxation, or even finding out whether it is tight, would cost seconds."""
-    is_huge = search.shared(Structure).size > _HUGE
-    return is_huge and is_program(search) and (is_assignment(search) or is_combinatorial(search))
-
-
-def is_mostly_linear(search: Search) -> bool:
-    """And so large that the LP of the convexification is a quicker guide than an NLP."""
-    problem, structure = search.problem, search.shared(Structure)
-    operators = problem.graph.size - problem.n
-    has_few_operators = operators < min(problem.m + _MANY_OPERATORS, 3 * structure.integers + _FEW_OPERATORS)
-    is_linear_enough = has_few_operators and 10 * int(problem.nonlinear_rows.sum()) < problem.m
-    return structure.is_large and is_linear_enough and structure.continuous > structure.integers / 10 > 0
+def _leading_tree(search: Search) -> dict[str, Prior]:
+    """The tree goes first where it is likely to finish before the others have had a turn each."""
+    problem = search.problem
+    is_small = problem.graph.size + problem.m <= _SMALL
+    if problem.integer.any():
+        return {"branch-and-bound": Prior(4.0, 9.0)} if is_small else {}
+    return {"branch-and-bound": _CONTINUOUS["branch-and-bound"]} if is_small or problem.is_linear else {}
 
 
 def _burden(search: Search) -> float:
     """A factor for the methods on the convexification, where that is slow to solve or numerically hopeless."""
     problem = search.problem
-    factor = min(1.0, (_MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
+    factor = min(1.0, (MANY_OPERATORS + 3 * problem.m) / max(problem.graph.size - problem.n, 1)) ** 2
     structure = search.shared(Structure)
     if factor < 1 or structure.is_large or structure.is_tight:
         return factor
@@ -173,6 +159,19 @@ def _specialised(table: dict[str, Prior], worker: int) -> dict[str, Prior]:
     }
     # Neighbourhood and local searches choose at random, so that two of the same kind do not do the same work.
     return own | others | {name: prior for name, prior in table.items() if not prior.seeking or name in _AT_RANDOM}
+
+
+def _with_sequential_milp(search: Search, table: dict[str, Prior]) -> dict[str, Prior]:
+    """It leads on a hard network with switches and on blending, and takes its turn wherever there are equations."""
+    structure = search.shared(Structure)
+    if sequential_milp.suits(search):
+        if structure.is_large or structure.integers >= _MANY_SWITCHES:
+            return {"sequential-milp": Prior(8.0, 1.0)} | table
+    elif not sequential_milp.equations(search) or structure.is_tight:
+        return table
+    if (search.problem.graph.op <= Op.PRODUCT).all():
+        return {"sequential-milp": Prior(3.0, 1.0)} | table
+    return table | {"sequential-milp": Prior(0.7, 0.7 if sequential_milp.suits(search) else 0.1)}
 
 
 def _with_annealing(search: Search, table: dict[str, Prior]) -> dict[str, Prior]:
