@@ -47,7 +47,7 @@ class Effort:
     """The least barrier parameter. Above 0, the answer lies in the interior. Only interior point engines have it."""
     expect_feasible: bool = False
     """Most subproblems of a search may well be infeasible, and the solver is told to look out for that."""
-    regularised: bool = True
+    regularised: bool = False
     """Perturb the equations in every step. Dependent ones are common in networks, and after integers are fixed."""
 
 

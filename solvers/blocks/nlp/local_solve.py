@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.blocks.nlp.engine_choice import Engines
+from solvers.blocks.nlp.engine_choice import FASTEST, Engines
 from solvers.blocks.nlp.paused_solve import Unfinished
 from solvers.blocks.nlp.reduction import Reducer
 from solvers.blocks.nlp.starts import usable_start
@@ -60,9 +60,9 @@ def solve_nlp(
         result = _solve_linear(search, nlp, region, start, budget)
     else:
         start = usable_start(search, nlp, start, warm=warm)
-        result = search.shared(Engines).solve(
-            nlp, start, Effort(min(budget.remaining, search.longest_solve), iterations, warm, barrier)
-        )
+        seconds, is_free_choice = min(budget.remaining, search.longest_solve), search.engine == FASTEST
+        effort = Effort(seconds, iterations, warm, barrier, regularised=is_free_choice)
+        result = search.shared(Engines).solve(nlp, start, effort)
     return judged(search, region, replace(result, x=np.clip(result.x, nlp.lower, nlp.upper)))
 
 

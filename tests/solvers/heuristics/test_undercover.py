@@ -34,8 +34,7 @@ def test_the_papers_example_gives_its_sub_mip_optimum_and_then_a_polished_point(
     ids=str,
 )
 def test_every_variant_solves_the_example(setting):
-    # The tolerance on the square allows its root.
-    assert run(example_2_2(), "undercover", **setting).end.objective == pytest.approx(-4, abs=1e-3)
+    assert run(example_2_2(), "undercover", **setting).end.objective == pytest.approx(-4, abs=1e-4)
 
 
 def test_the_incumbent_as_reference_keeps_the_cover_at_its_values():
