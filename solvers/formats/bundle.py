@@ -99,8 +99,7 @@ def _entry_scripts(files: Sequence[Path]) -> list[Path]:
         for file, text in sources.items()
     }
     imports = {file: set(re.findall(r"\w+", text)) - {file.stem} for file, text in lines.items()}
-    imported = set().union(*imports.values())
-    imported.add("__init__")
+    imported = {"__init__"}.union(*(names for file, names in imports.items() if file.stem != "__init__"))
     entries = [file for file in sources if file.stem not in imported or kind_of(file) == ".ipynb"] or list(sources)
     own = {file.stem for file in sources} | {file.parent.name for file in sources if file.stem == "__init__"}
     return [file for file in entries if imports[file] & (own | {"pyomo"})] or entries

@@ -25,7 +25,7 @@ from solvers.formats.script.invocation import Invocation
 from solvers.formats.script.outputs import Output
 from solvers.formats.script.session import Host, Session
 from solvers.formats.script.standby import Standby
-from solvers.formats.script.written_model import measure
+from solvers.formats.script.written_model import read_if_small
 from solvers.model.errors import InputError
 from solvers.model.problem import Sense
 
@@ -166,7 +166,7 @@ def prepare_model(model: object, folder: Path, *, objective: str | None = None) 
     folder.mkdir(parents=True, exist_ok=True)
     write_model(model, folder / "model.nl", objective=objective)
     try:
-        measure(folder / "model.nl")
+        read_if_small(folder / "model.nl")
     except InputError as error:
         # The user has never seen that file.
         raise InputError(error.cause) from error

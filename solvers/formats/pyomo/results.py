@@ -136,7 +136,7 @@ def legacy_results(model: Any, reply: Reply, *, load: bool) -> Any:
     solver.termination_condition = TerminationCondition(reply.termination)
     solver.status = TerminationCondition.to_solver_status(solver.termination_condition)
     solver.message = solver.termination_message = _MESSAGES[reply.termination]
-    solver.time = solver.wallclock_time = solver.user_time = reply.seconds
+    solver.time = solver.wall_time = solver.wallclock_time = solver.user_time = reply.seconds
     solver.return_code = solver.error_rc = 0
     results._smap = results._smap_id = None
     if not reply.has_solution:

@@ -100,7 +100,8 @@ class Outputs:
 
 def files_in(folder: Path) -> list[Path]:
     """Links are not followed."""
-    found, folders = [], [] if folder.is_symlink() else [folder]
+    found: list[Path] = []
+    folders = [] if folder.is_symlink() else [folder]
     while folders:
         with suppress(OSError), os.scandir(folders.pop()) as entries:
             for entry in entries:

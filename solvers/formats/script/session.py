@@ -23,11 +23,12 @@ from solvers.formats.script.outputs import Output, Outputs, files_in
 from solvers.formats.script.printed import Printed
 from solvers.formats.script.process import ScriptProcess, plain, read_model_file
 from solvers.formats.script.request import MODEL_FILE, Message, Request
-from solvers.formats.script.written_model import measure
+from solvers.formats.script.written_model import measure, read_if_small, without_noise
 from solvers.model.errors import InputError, SolverError
 
 if TYPE_CHECKING:
     from solvers.formats.results import Result
+    from solvers.model.problem import Problem
 
 _SECONDS_TO_WIND_UP = 5.0
 """After the solve that has used up the total time, in which the script can still print and save."""
@@ -108,7 +109,7 @@ class Session:
             raise self._with_output(InputError(unmet[0], file=self._script.name))
         if error and not self._calls:
             raise self._with_output(error)
-        for remark in self._remarks if end in ("finished", "first_solve") else ():
+        for remark in self._remarks if end != "stopped" else ():
             self._warn(remark)
         for cause in unmet if self._calls else ():
             self._warn(f"Up to where the script ended, {cause}.")
@@ -193,7 +194,9 @@ class Session:
             raise self._over_cap(f"{asked.total_seconds:g} seconds in all")
         path = self._copy_model()
         try:
-            call = self._call(process, site, path)
+            self._unused_bounds -= restrict(path, asked.bounds)
+            problem = read_if_small(path)
+            call = self._call(process, site, path, problem)
         except InputError as refusal:
             return {"refused": refusal.cause}
         if self._unused_bounds and call.line is None:
@@ -208,7 +211,8 @@ class Session:
         self._last_moment = max(self._deadline, time.monotonic() + _SECONDS_TO_WIND_UP)
         reply = Reply.of(result, say_optimal=asked.say_optimal)
         whole = result.to_json() if site.get("wants_result") else None
-        return {"reply": vars(replace(reply, result=whole)), "number": call.number}
+        values = without_noise(problem, reply.values) if problem and reply.has_solution else reply.values
+        return {"reply": vars(replace(reply, values=values, result=whole)), "number": call.number}
 
     def _copy_model(self) -> Path:
         path = self._folder / "solves" / str(len(self._calls) + 1) / f"{stub(self._script)}.nl"
@@ -217,9 +221,8 @@ class Session:
             path.with_suffix(suffix).write_bytes(read_model_file((self._out / MODEL_FILE).with_suffix(suffix)))
         return path
 
-    def _call(self, process: ScriptProcess, site: Message, path: Path) -> SolveCall:
-        self._unused_bounds -= restrict(path, self._invocation.bounds)
-        size, digest = measure(path), fingerprint(path)
+    def _call(self, process: ScriptProcess, site: Message, path: Path, problem: Problem | None) -> SolveCall:
+        size, digest = measure(path, problem), fingerprint(path)
         with _untrusted(process):
             own_limit = float(site["time_limit"] or math.inf)
             return SolveCall(

@@ -30,6 +30,8 @@ class Displays:
         after_import("matplotlib.figure", self._adapt_figure)
         after_import("matplotlib.pyplot", self._adapt_pyplot)
         after_import("plotly.io._renderers", lambda module: setattr(module, "show", self._show_plotly))
+        offline = {"iplot": self._show_plotly, "init_notebook_mode": Inert()}
+        after_import("plotly.offline.offline", lambda module: vars(module).update(offline))
         webbrowser.open = lambda *_, **__: False
 
     def display(self, *values: Any, **_: Any) -> None:

@@ -10,8 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from solvers.formats.script.notebook import parse
 from solvers.formats.script.runtime.absent_packages import Inert, inert_module
 from solvers.formats.script.runtime.displays import Displays
+from solvers.formats.script.runtime.import_hooks import after_import
 from solvers.formats.script.runtime.user_files import UserFiles
 
 _SETTING_UP = re.compile(
@@ -56,7 +58,7 @@ class Shell(Inert):
     def run_cell_magic(self, name: str, line: str, cell: str) -> None:
         match name:
             case "time" | "timeit" | "prun" | "capture":
-                exec(cell, self.user_ns)
+                exec(compile(parse(cell, "<cell>"), "<cell>", "exec"), self.user_ns)
             case "writefile" | "file":
                 *flags, file = shlex.split(line)
                 with Path(file).open("a" if {"-a", "--append"} & {*flags} else "w", encoding="utf-8") as stream:
@@ -90,6 +92,7 @@ def provide_jupyter(names: dict[str, Any], files: UserFiles, displays: Displays,
     """Libraries, and scripts that ask whether they run in a notebook, must still find that there is none."""
     shell, source = Shell(names, files, warn), files.sources()
     vars(builtins)["display"] = displays.display
+    after_import("tqdm.notebook", _plain_progress_bars)
     if files.script.suffix.lower() == ".ipynb" or re.search(r"get_ipython\(\)\.[a-z]|^\s*[!%]", source, re.MULTILINE):
         names["get_ipython"] = lambda: shell
     if "IPython" in source:
@@ -106,6 +109,12 @@ def provide_jupyter(names: dict[str, Any], files: UserFiles, displays: Displays,
     # A script that only tries this import wants to know whether it runs on Colab.
     if re.search(r"^from google\.colab import", source, re.MULTILINE):
         _add_modules("google", "google.colab")
+
+
+def _plain_progress_bars(module: Any) -> None:
+    plain = sys.modules["tqdm.std"]
+    module.tqdm = module.tqdm_notebook = plain.tqdm
+    module.trange = module.tnrange = plain.trange
 
 
 def _add_modules(*names: str) -> list[Any]:

@@ -21,6 +21,7 @@ from solvers.formats.script.runtime.absent_packages import replace_missing_drawi
 from solvers.formats.script.runtime.data import instantiate, locate_data_files
 from solvers.formats.script.runtime.discovery import Discovery, is_concrete
 from solvers.formats.script.runtime.displays import Displays
+from solvers.formats.script.runtime.foreign_paths import forgive_foreign_paths
 from solvers.formats.script.runtime.jupyter import provide_jupyter
 from solvers.formats.script.runtime.own_api import provide_own_api
 from solvers.formats.script.runtime.parent import Parent
@@ -70,7 +71,7 @@ class Runner:
         self._displays.install()
         provide_jupyter(self._names, files, self._displays, warn)
         provide_own_api(files, self._solves.solve)
-        files.forgive_foreign_paths()
+        forgive_foreign_paths(files)
         self._module.__package__ = enable_imports(files.script, files.folders, files.owns)
         sys.modules["__main__"] = self._module
 

@@ -53,6 +53,10 @@ def replace_solvers(solve: Solve) -> None:
     Executable._manager.rehash()
 
 
+def is_solver_program(path: str) -> bool:
+    return PureWindowsPath(path).name.lower().removesuffix(".exe") in _PROGRAMS
+
+
 def _legacy(name: str) -> Callable[..., LegacySolver]:
     return lambda **settings: LegacySolver(name, **settings)
 
@@ -74,7 +78,6 @@ def _replace_factory(factory: Any, make: Callable[..., Any]) -> None:
 
 def _finding_solvers(find: Callable[..., Any]) -> Callable[..., Any]:
     def finding(cmd: Any, *arguments: Any, **named: Any) -> Any:
-        is_solver = PureWindowsPath(str(cmd)).name.lower().removesuffix(".exe") in _PROGRAMS
-        return find(cmd, *arguments, **named) or (str(cmd) if is_solver else None)
+        return find(cmd, *arguments, **named) or (str(cmd) if is_solver_program(str(cmd)) else None)
 
     return finding

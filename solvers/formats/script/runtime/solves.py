@@ -4,10 +4,12 @@ import json
 import math
 import re
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from types import FrameType
 from typing import Any, NoReturn
 
 import pyomo.environ as pyo
@@ -53,7 +55,13 @@ class Solves:
     def state(self) -> Message:
         self._files.flush()
         remarks = []
-        if unread := [file.name for file in self._files.unread()]:
+        unread = []
+        for file in self._files.unread():
+            if other := self._files.read_in_place_of(file):
+                remarks.append(f"The script read {other}, and not the supplied {file}.")
+            else:
+                unread.append(file.name)
+        if unread:
             more = f" and {len(unread) - 10} more files" if len(unread) > 10 else ""
             remarks.append(f"Nothing read {', '.join(unread[:10])}{more}, so that data is not in the model.")
         return {"unmet": self._unmet, "remarks": remarks, "written": [*map(str, self._files.written)]}
@@ -63,9 +71,8 @@ class Solves:
 
     def solve(self, call: Call) -> tuple[Any, Reply]:
         """A model that is refused raises in the script, as it would with any solver."""
-        frames = [
-            each for each in traceback.walk_stack(sys._getframe()) if self._files.owns(each[0].f_code.co_filename)
-        ]
+        # A pool's thread may call the solver with none of the user's code on its stack.
+        frames = self._own_frames(threading.current_thread()) or self._own_frames(threading.main_thread())
         code_file, line = (frames[0][0].f_code.co_filename, frames[0][1]) if frames else (self._request.script, None)
         file, cell = place_of(code_file)
         try:
@@ -76,7 +83,7 @@ class Solves:
             objective = self._meet_requests(model, names, is_last=not frames) or call.objective
         except Exception as error:  # noqa: BLE001 - the script's own handlers must not see it
             self._fail(error)
-        site = {"file": file, "cell": cell, "line": line, "names": names, "solver": call.solver}
+        site: Message = {"file": file, "cell": cell, "line": line, "names": names, "solver": call.solver}
         site |= {"wants_result": call.wants_result}
         site |= {"time_limit": call.time_limit, "is_local": call.is_local, "wants_duals": call.wants_duals}
         try:
@@ -97,6 +104,11 @@ class Solves:
         reply = Reply(**answer["reply"])
         self._mind_test_for_optimal(reply)
         return model, replace(reply, values={name: value for name, value in reply.values.items() if name not in kept})
+
+    def _own_frames(self, thread: threading.Thread) -> list[tuple[FrameType, int]]:
+        """With their lines, the innermost first."""
+        stack = traceback.walk_stack(sys._current_frames().get(thread.ident or 0))
+        return [(frame, line) for frame, line in stack if self._files.owns(frame.f_code.co_filename)]
 
     def _meet_requests(self, model: Any, names: list[str], *, is_last: bool) -> str | None:
         """Apply the overrides, and give the chosen objective if this model has it.

@@ -79,7 +79,7 @@ class StandIn:
         self._objective: Any = None
         self._removed = pyo.ComponentMap()
         self._has_callback = False
-        self._loader: results.SolutionLoader | None = None
+        self._latest: tuple[Any, Reply] | None = None
 
     def __getattr__(self, name: str) -> Any:
         if name in _WITHOUT_EFFECT:
@@ -170,9 +170,9 @@ class StandIn:
         return getattr(self._model, name)
 
     def _solved(self) -> results.SolutionLoader:
-        if self._loader is None:
+        if self._latest is None:
             raise RuntimeError("The solver has no solution, because it has not solved a model yet.")
-        return self._loader
+        return results.SolutionLoader(*self._latest)
 
     def _solve(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> tuple[Any, Reply]:
         given = (each for each in (*arguments, *named.values()) if hasattr(each, "component_data_objects"))
@@ -195,7 +195,7 @@ class StandIn:
                     has_lazy_constraints=self._has_callback and solver_options.has_lazy_constraints(options),
                 )
             )
-        self._loader = results.SolutionLoader(model, reply)
+        self._latest = model, reply
         return model, reply
 
     def _may_be_asked_for_duals(self) -> bool:

@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from types import ModuleType
@@ -16,7 +16,6 @@ from weakref import WeakSet
 
 from solvers.formats.files import marked_encoding
 from solvers.formats.script.notebook import SCRIPT_SUFFIXES, code_of
-from solvers.formats.script.runtime.import_hooks import after_import
 from solvers.formats.script.runtime.user_modules import is_utf8, package_root, source_text
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".json")
@@ -26,7 +25,8 @@ _NO_DATA = (
     ".db", ".sqlite", ".sqlite3", ".h5", ".hdf5", ".nc", ".parquet", ".so",
 )  # fmt: skip
 _LIBRARY = Path(__file__).resolve().parents[3]
-_open, _chdir = io.open, os.chdir
+_STANDARD_LIBRARY = Path(os.__file__).parent
+_open = io.open
 
 
 class UserFiles:
@@ -52,17 +52,9 @@ class UserFiles:
         self.folders = list(dict.fromkeys(folders))
         os.chdir(script.parent)
 
-    def forgive_foreign_paths(self) -> None:
-        """For the ways to a file that do not begin with `open`."""
-        os.chdir = self._change_folder  # type: ignore[assignment]
-        for name in ("exists", "isfile"):
-            setattr(os.path, name, self._looking_twice(getattr(os.path, name)))
-        after_import("numpy.lib._datasource", self._adapt_numpy)
-        after_import("pandas.io.common", lambda module: setattr(module, "check_parent_directory", lambda _: None))
-
     def owns(self, file: str) -> bool:
         path = Path(file)
-        installed = "site-packages" in path.parts or path.is_relative_to(_LIBRARY)
+        installed = "site-packages" in path.parts or any(map(path.is_relative_to, (_LIBRARY, _STANDARD_LIBRARY)))
         return path in self.supplied or (not installed and any(path.is_relative_to(f) for f in self.folders))
 
     def sources(self) -> str:
@@ -98,6 +90,11 @@ class UserFiles:
             and file.resolve() not in self._read
         ]
 
+    def read_in_place_of(self, file: Path) -> Path | None:
+        """A file of the same name that was not supplied, but lay beside a script that runs where it is."""
+        namesakes = (other for other in self._read if other.name == file.name)
+        return next((other for other in namesakes if other not in map(Path.resolve, self.supplied)), None)
+
     def flush(self) -> None:
         """Many scripts never close what they write."""
         for stream in list(self._open_for_writing):
@@ -107,25 +104,25 @@ class UserFiles:
     def as_argument(self, argument: str) -> str:
         """One that names a file, also after `--option=`, becomes a path that opens."""
         option, equals, value = argument.partition("=") if argument.startswith("-") else ("", "", argument)
-        if value and PureWindowsPath(value).suffix and (found := self._find(value)):
+        if value and PureWindowsPath(value).suffix and (found := self.find(value)):
             return option + equals + found
         return argument
 
     def locate(self, name: str) -> str:
         """A path that leads nowhere here, such as C:\\data\\Costs.csv, stands for the one supplied file of its name."""
-        found = self._find(name)
-        if found and found != name and _is_foreign(name):
-            self._tell(f"reading {Path(found).name} for {name}")
+        found = self.find(name)
+        if found and found != name and is_foreign(name):
+            self.tell(f"reading {Path(found).name} for {name}")
         return found or name
 
-    def _find(self, name: str) -> str | None:
+    def find(self, name: str) -> str | None:
         if not self.folders or os.path.lexists(name):
             return name
         if Path(name).is_relative_to(sys.prefix):
             return None
-        wanted = [_folded(part) for part in PureWindowsPath(name).parts]
-        matches = [file for file in (*self.supplied, *self.written) if [_folded(file.name)] == wanted[-1:]]
-        matches = [file for file in matches if [_folded(file.parent.name)] == wanted[-2:-1]] or matches
+        wanted = [folded(part) for part in PureWindowsPath(name).parts]
+        matches = [file for file in (*self.supplied, *self.written) if [folded(file.name)] == wanted[-1:]]
+        matches = [file for file in matches if [folded(file.parent.name)] == wanted[-2:-1]] or matches
         if len(set(matches)) == 1:
             return str(matches[0])
         beside = (folder / name for folder in (self._called_from, *self.folders[:2]))
@@ -137,8 +134,8 @@ class UserFiles:
         if "\\" not in name and folder.is_dir():
             return name
         parts = PureWindowsPath(name).parts
-        if _is_foreign(name):
-            self._tell(f"writing {parts[-1]} for {name}")
+        if is_foreign(name):
+            self.tell(f"writing {parts[-1]} for {name}")
             return str(self.script.parent / parts[-1])
         Path(*parts).parent.mkdir(parents=True, exist_ok=True)
         return str(Path(*parts))
@@ -167,38 +164,7 @@ class UserFiles:
                     return io.BytesIO(stream.read().encode())
         return _open(file, mode, buffering, encoding, *more, **named)
 
-    def _change_folder(self, path: Any) -> None:
-        if not isinstance(path, str | Path):
-            return _chdir(path)
-        with suppress(OSError):
-            os.scandir(path).close()
-            return _chdir(path)
-        name = _folded(PureWindowsPath(path).name)
-        folder = next((each for each in self.folders if _folded(each.name) == name), self.script.parent)
-        self._tell(f"there is no folder {path} here, so the script works among its own files")
-        return _chdir(folder)
-
-    def _looking_twice(self, test: Callable[[Any], bool]) -> Callable[[Any], bool]:
-        """A script that checks for its data before it opens it must get the same answer as from `open`."""
-
-        def look(path: Any) -> bool:
-            if (found := test(path)) or not isinstance(path, str | Path):
-                return found
-            return self.owns(sys._getframe(1).f_code.co_filename) and test(self._find(str(path)) or path)
-
-        return look
-
-    def _adapt_numpy(self, datasource: Any) -> None:
-        original = datasource.open
-
-        def located(path: Any, mode: str = "r", *more: Any, **named: Any) -> Any:
-            if "r" in mode and not Path(path := self.locate(os.fspath(path))).exists():
-                raise FileNotFoundError(2, "No such file", path)
-            return original(path, mode, *more, **named)
-
-        datasource.open = located
-
-    def _tell(self, remark: str) -> None:
+    def tell(self, remark: str) -> None:
         if remark not in self._told:
             self._told.add(remark)
             print(f"Incumbent: {remark}", file=sys.stderr)
@@ -208,7 +174,7 @@ def _is_own_package(folder: Path) -> bool:
     return folder.is_dir() and folder.parent.resolve() != _LIBRARY.parent and any(folder.glob("*.py"))
 
 
-def _is_foreign(name: str) -> bool:
+def is_foreign(name: str) -> bool:
     path = PureWindowsPath(name)
     return bool(path.drive or path.root) or path.parts[:1] in (("..",), ("~",))
 
@@ -217,7 +183,7 @@ def _called_by(module: str) -> bool:
     return sys._getframe(2).f_globals.get("__name__") == module
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 

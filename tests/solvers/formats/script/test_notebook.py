@@ -51,6 +51,7 @@ def test_a_notebook_shows_its_figures_and_tables_and_its_error_is_located_by_cel
         "import matplotlib\nmatplotlib.use('TkAgg')\n"
         "import matplotlib.pyplot as plt, numpy as np, pandas as pd, seaborn\n"
         "import plotly.graph_objects as go, pyomo.environ as pyo\nfrom IPython.display import Markdown, display\n"
+        "from tqdm.notebook import trange\nlist(trange(2))\nget_ipython().run_cell_magic('capture', '', '!pip list')\n"
         "from sizes import LEAST\nplt.style.use('seaborn-whitegrid')",
         "m = pyo.ConcreteModel()\nm.x = pyo.Var(bounds=(LEAST * np.loadtxt('/content/drive/scale.txt').item(), 9))\n"
         "m.goal = pyo.Objective(expr=m.x)\npyo.SolverFactory('cbc').solve(m);",

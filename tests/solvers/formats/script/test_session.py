@@ -47,7 +47,7 @@ try:
 except ValueError as error:
     print(error)
 solver.solve(build(3))
-os.makedirs("results")
+os.makedirs("/home/nobody-here/results"), os.makedirs(r"C:\\Users\\me")
 open("results/so far.txt", "w").write("never closed")
 left_open = open(r"C:\\Users\\me\\log.txt", "w")
 left_open.write("three")
@@ -78,6 +78,7 @@ while True:
     assert [result.objective for result in seen.results] == [4 + 8 + 30] * 3
     assert (seen.run.end, seen.run.error.cause) == ("cap", "the script was ended at its cap of 3 solves")
     assert "The script sets least itself" in seen.run.warnings[0]
+    assert "Nothing read prices.csv" in seen.run.warnings[1]
     assert mutable_parameters(seen.run.main.path)[0] == ("least", 4, "Crews on call", "")
     first, second, third = (call.fingerprint for call in seen.run.calls)
     assert first != second == third
