@@ -29,11 +29,11 @@ export function breakdown(objective, value) {
     h(
       "div",
       h("dt", { title: term.doc }, h("span.dot", { style: `background: ${term.colour}` }), term.name, term.doc && term.name !== "the rest" && h("span.muted", term.doc)),
-      h("dd", { title: term.contribution }, figure(term.contribution, 6), alike && size > 0 && h("span.muted", percent(Math.abs(term.contribution) / size))),
+      h("dd", { title: term.contribution }, figure(term.contribution, 7), alike && size > 0 && h("span.muted", percent(Math.abs(term.contribution) / size))),
     );
   const piece = (term) => h(!alike && term.contribution < 0 ? "span.negative" : "span", { style: `flex: ${Math.abs(term.contribution) / size}; background-color: ${term.colour}` });
   return [
-    h("dl", h("div.whole", h("dt", name || "Objective", doc && h("span.muted", doc)), h("dd", { title: value }, figure(value, 6), units && h("span.muted", units))), terms.map(item)),
+    h("dl", h("div.whole", h("dt", name || "Objective", doc && h("span.muted", doc)), h("dd", { title: value }, figure(value, 7), units && h("span.muted", units))), terms.map(item)),
     terms.length > 1 && size > 0 && h("div.shares", { "aria-hidden": "true" }, terms.filter((term) => term.contribution).map(piece)),
   ];
 }

@@ -14,7 +14,7 @@ const BEST = "best";
 
 function wording(run, { relaxation }) {
   if (run.incumbent_count) return ["Answer", isActive(run) ? "The best solution so far." : ""];
-  if (relaxation) return ["The relaxed solution", "It solves the model as changed above, and is no solution of yours."];
+  if (relaxation) return ["The relaxed solution", "It solves the model as changed above, not the model as it stands."];
   return ["The nearest point", "No solution has been found. This is the point that came nearest to one."];
 }
 

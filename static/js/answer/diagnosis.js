@@ -24,10 +24,10 @@ function relaxationPart({ items, total, least }) {
       h("th.name", { scope: "row" }, described(limit)),
       h("td.number", { title: old }, cell(old)),
       h("td.number.needed", { title: moved }, cell(moved)),
-      h("td.number", `${moved > old ? "+" : ""}${figure(moved - old, 5)}`),
+      h("td.number.wide-only", `${moved > old ? "+" : ""}${figure(moved - old, 5)}`),
     );
   };
-  const columns = ["Constraint or bound", ["th.number", "Is"], ["th.number", "Would have to be"], ["th.number", "Change"]];
+  const columns = ["Constraint or bound", ["th.number", "Is"], ["th.number", "Would have to be"], ["th.number.wide-only", "Change"]];
   const claim = least ? "It is proved that no smaller change will do" : "A smaller change may exist";
   return h(
     "div",

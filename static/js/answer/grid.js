@@ -18,7 +18,7 @@ function formatter({ items, low, high }) {
   const values = items.flatMap((item) => item.values);
   let decimals = 0;
   while (decimals < most && values.some((value) => Math.abs(value - Number(value?.toFixed(decimals) ?? 0)) > 0.5 * 10 ** -most)) decimals += 1;
-  const format = new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals, useGrouping: size >= 1e4 });
+  const format = new Intl.NumberFormat("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
   // Only 0 may look like 0.
   return (value) => (Math.abs(value) < 10 ** -decimals ? figure(value, 2) : format.format(value));
 }

@@ -45,7 +45,10 @@ function columnsOf(part, run) {
     return [...names, value, ...limits, ...dual("Reduced cost", "reduced_cost"), type, ["Note", (item) => note(item, "at bound")], [hiddenHeading("What if"), (item) => whatIf(run, item)]];
   }
   const slack = [["th.number", "Slack", null, "slack"], (item) => valueCell(item.active ? 0 : item.slack, item.slack)];
-  return [...names, value, ...limits, ...(part.equality ? [] : [slack]), ...dual("Dual", "dual"), ["Note", (item) => note(item, "active")]];
+  const remark = ["Note", (item) => note(item, "active")];
+  if (!part.equality) return [...names, value, ...limits, slack, ...dual("Dual", "dual"), remark];
+  const side = [["th.number", "Side", null, "lower"], (item) => limitCell(item.lower)];
+  return [...names, value, side, ...dual("Dual", "dual"), ...(run.incumbent_count ? [] : [remark])];
 }
 
 export function entriesTable(root, feed, part, choices) {

@@ -13,7 +13,7 @@ import { Sketch } from "./sketch.js";
 const KEPT = ["layout", "quantity", "across"];
 const SWITCHES = ["nonzero", "active", "violated", "totals"];
 
-const LOCAL = "It holds only near this solution, with the integers fixed. A dash: none could be determined.";
+const LOCAL = "It holds only near this solution, with the integers fixed. A dash means that there is no such rate, as when a rise leaves no solution nearby.";
 const READING = {
   constraint: `A dual is the change in the objective for each unit by which the constraint's side rises. ${LOCAL}`,
   variable: `A reduced cost is the change in the objective for each unit by which the bound that the variable is at rises. ${LOCAL}`,

@@ -4,7 +4,7 @@ import { isActive } from "../lib/format.js";
 import { phase } from "../run/phase.js";
 import { objectivePanel } from "./objective-panel.js";
 import { seriesPanel } from "./series-panel.js";
-import { asText, axis, baseLayout, theme, timeAxis, wrapped } from "./style.js";
+import { asText, axis, baseLayout, lineColour, theme, timeAxis, wrapped } from "./style.js";
 import { timelinePanel } from "./timeline-panel.js";
 
 // Sizes in pixels.
@@ -43,7 +43,7 @@ function heading({ title, measures, why, traces }, look, width) {
 function key({ title, measures, heuristics = [] }, search, look, width) {
   let room = width / LETTER - title.length - measures.length - 10;
   const fitting = heuristics.filter((name) => (room -= name.length + 4) >= 0);
-  const entry = (name) => `<span style="color:${look.series(search.finders.indexOf(name))}">▬</span> ${asText(name)}`;
+  const entry = (name) => `<span style="color:${lineColour(search, look, name)}">▬</span> ${asText(name)}`;
   return fitting.length ? [...fitting.map(entry), ...(fitting.length < heuristics.length ? [`+${heuristics.length - fitting.length}`] : [])].join("   ") : "";
 }
 
@@ -72,6 +72,7 @@ function stack(panels, timed, look) {
     if (panel.key) layout.annotations.push({ ...line, x: 1, xanchor: "right", text: panel.key, font: { size: 11, color: look.muted } });
     top -= outer(panel);
     if (!panel.traces.length) return;
+    layout.annotations.push(...(panel.labels ?? []).map((label) => ({ ...label, yref: `y${suffix}` })));
     if (panel === timed) anchor = `y${suffix}`;
     layout[`yaxis${suffix}`] = axis(look, { domain: [Math.max(0, below - panel.height) / height, below / height], ...panel.axis });
     data.push(...panel.traces.map((trace) => ({ type: "scatter", ...trace, yaxis: `y${suffix}` })));

@@ -1,7 +1,7 @@
 // The panels of VNS k and dive depth: a line for each heuristic, solid during its turns and faint while it waits.
 
 import { count } from "../lib/format.js";
-import { asText, joinedByColour, symbol } from "./style.js";
+import { asText, joinedByColour, lineColour, symbol } from "./style.js";
 
 /** Heuristics count in different things. When one's values dwarf another's, a logarithmic scale keeps both readable. */
 const DWARFS = 12;
@@ -52,7 +52,7 @@ function gains(search, lines, look, place, field) {
 
 /** `name` is that of the events, and `field` that of their value. */
 export function seriesPanel(search, look, now, name, field) {
-  // Those that found nothing are grey, and lie beneath the others.
+  // Those that found nothing lie beneath the others.
   const finder = (line) => search.finders.indexOf(line.heuristic);
   const lines = search.series(name, now).sort((a, b) => (finder(a) >= 0) - (finder(b) >= 0));
   if (!lines.some((line) => highest(line.pieces))) return { traces: [], flat: lines.length > 0 };
@@ -60,7 +60,7 @@ export function seriesPanel(search, look, now, name, field) {
   const drawn = (shape) =>
     joinedByColour(
       lines.map((line) => ({
-        color: look.series(finder(line)),
+        color: lineColour(search, look, line.heuristic),
         ...broken(shape(line.pieces), place, (value) => `${field} <b>${value}</b><br>${asText(line.heuristic)}`),
       })),
     );

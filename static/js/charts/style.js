@@ -33,6 +33,13 @@ export function theme() {
   };
 }
 
+/** The colour of a heuristic's lines. Those that found nothing share what the finders leave, and then are grey. */
+export function lineColour({ finders, reporters }, look, heuristic) {
+  if (finders.includes(heuristic)) return look.series(finders.indexOf(heuristic));
+  const spare = COLOURS - 1 - reporters.filter((each) => !finders.includes(each)).indexOf(heuristic);
+  return look.series(finders.length <= spare && spare < COLOURS ? spare : -1);
+}
+
 export const symbol = (index) => SHAPES[index % SHAPES.length][0];
 
 /** A series' marker for use in text. A negative index is a series that has no colour of its own. */

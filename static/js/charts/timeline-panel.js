@@ -1,11 +1,11 @@
 // The panel of who ran when: a lane for each heuristic, with its turns and its incumbents.
 
 import { plural } from "../lib/format.js";
-import { asText, joinedByColour, symbol } from "./style.js";
+import { asText, joinedByColour, lineColour, symbol } from "./style.js";
 
 function bars(search, look, now, widen) {
   const lanes = search.lanes.map((heuristic, lane) => {
-    const trace = { x: [], y: [], text: [], color: look.series(search.finders.indexOf(heuristic)) };
+    const trace = { x: [], y: [], text: [], color: lineColour(search, look, heuristic) };
     for (const turn of search.turnsOf(heuristic, now)) {
       const what = turn.calls > 1 ? `${plural(turn.calls, "turn")}, busy for ${turn.busy.toFixed(3)} s` : asText(turn.outcome.replaceAll("_", " "));
       const text = `<b>${asText(heuristic)}</b><br>${turn.began.toFixed(3)} s to ${turn.seconds.toFixed(3)} s · ${what}`;
@@ -37,10 +37,11 @@ export function timelinePanel(search, look, now, { logTime, width, narrow }) {
   const count = search.lanes.length;
   const ticks = { tickvals: search.lanes.map((_, lane) => lane), ticktext: search.lanes.map(asText) };
   // A narrow chart has no room for names beside the lanes, so they go above them.
-  const above = { ticklabelposition: "inside top", ticklabeloverflow: "allow", ticklabelshift: 6, ticklabelstandoff: 0 };
+  const above = (name, y) => ({ text: asText(name), xref: "paper", x: 0, y, xanchor: "left", yanchor: "bottom", yshift: 2, showarrow: false, font: { size: 11, color: look.muted } });
   return {
     height: narrow ? 28 * count + 14 : 14 * count,
     traces: count ? [...bars(search, look, now, widen), marks(search, look)] : [],
-    axis: { range: [count - 0.5, narrow ? -1 : -0.5], fixedrange: true, ...ticks, ...(narrow && above) },
+    axis: { range: [count - 0.5, narrow ? -1 : -0.5], fixedrange: true, ...ticks, showticklabels: !narrow },
+    labels: narrow ? search.lanes.map(above) : [],
   };
 }

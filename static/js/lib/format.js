@@ -12,7 +12,7 @@ export function number(value, digits = 8) {
 }
 
 /** The same with its thousands grouped, for reading rather than copying. */
-export const figure = (value, digits) => number(value, digits).replace(/^(-?)(\d{5,})/, (_, sign, whole) => sign + BigInt(whole).toLocaleString("en-US"));
+export const figure = (value, digits) => number(value, digits).replace(/^(-?)(\d{4,})/, (_, sign, whole) => sign + BigInt(whole).toLocaleString("en-US"));
 
 /** An incumbent's or a nearest point's, in the model's own units. Older runs recorded only the relative one. */
 export function largestViolation({ max_absolute_violation: absolute, max_violation: relative }, digits) {

@@ -27,5 +27,5 @@ export function heuristicsTable(root) {
     );
 
   return (rows, search) =>
-    table.show(rows.map((each) => row(each, search)), emptyState("No heuristic has run", "Each one appears here with its first turn."));
+    table.show(rows.map((each) => row(each, search)), emptyState("No heuristic has run", "What each one spends and finds is listed here."));
 }

@@ -15,6 +15,8 @@ export class Search {
   finders = [];
   /** The heuristics that had a turn. */
   lanes = [];
+  /** The heuristics that reported a k or a depth. */
+  reporters = [];
   seconds = 0;
   firstSeconds = Infinity;
   /** What one heuristic did on one worker: its turns, the start of one that goes on, and its k and depth. */
@@ -53,9 +55,9 @@ export class Search {
         this.#addLane(event.heuristic, event.began);
         return endTurn(this.#thread(event), event);
       case "vns":
-        return this.#thread(event).vns.push([event.seconds, event.k]);
+        return this.#report(event, event.k);
       case "dive":
-        return this.#thread(event).dive.push([event.seconds, event.depth]);
+        return this.#report(event, event.depth);
       case "state":
         return this.#interrupt(event.seconds);
     }
@@ -76,6 +78,11 @@ export class Search {
     const key = `${worker} ${heuristic}`;
     if (!this.#threads.has(key)) this.#threads.set(key, { worker, heuristic, began: null, ended: [], vns: [], dive: [] });
     return this.#threads.get(key);
+  }
+
+  #report(event, value) {
+    if (!this.reporters.includes(event.heuristic)) this.reporters.push(event.heuristic);
+    this.#thread(event)[event.event].push([event.seconds, value]);
   }
 
   #addLane(heuristic, began) {

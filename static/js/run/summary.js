@@ -36,12 +36,13 @@ function showLastGain(run, search, now, { found_again: again = 0, reason }) {
   const times = again === 1 ? "once" : again === 2 ? "twice" : `${count(again)} times`;
   // After a proof it does not matter, and runs that give no reason for their end are from before it was counted.
   const matters = run.status === "feasible" && (isActive(run) || reason);
-  tile("gain", when, again ? `Found again ${times}` : matters ? "Not found again" : "");
+  tile("gain", when, again ? `Found again ${times}` : matters ? "Not found again" : `Incumbent #${best.number}`);
 }
 
 function showTime(run, now, { reason }) {
   const limit = `of ${number(run.deadline, 4)} s`;
-  tile("time", run.state === "queued" && !now ? NONE : seconds(now), (!isActive(run) && REASONS[reason]) || limit);
+  const ending = run.alternatives > 1 && run.incumbent_count && reason === "proof" ? "Proof, then alternatives" : REASONS[reason];
+  tile("time", run.state === "queued" && !now ? NONE : seconds(now), (!isActive(run) && ending) || limit);
   $("#time-detail").title = limit;
   $("#progress").hidden = !isActive(run) && reason in REASONS;
   $("#progress").value = now / run.deadline;
