@@ -31,9 +31,10 @@ class EntrySearch(Paging, answers.PointChoice):
     nonzero: bool = Field(False, description="Only those whose value is not zero.")
     sort: str = Field(
         "",
-        pattern=r"^(-?(name|value|lower|upper|slack|dual))?$",
+        pattern=r"^(-?(name|value|lower|upper|slack|dual)|declared)?$",
         description="`name`, `value`, `lower`, `upper`, `slack` or `dual` (of a variable, its reduced cost). "
-        "A minus before it makes the order descend.",
+        "A minus before it makes the order descend. `declared` goes component by component, and the default is the "
+        "order of the .nl file.",
     )
 
     def filter(self) -> tables.Filter:

@@ -66,9 +66,9 @@ def _grids(point: tables.Tables) -> list[dict[str, object]]:
 
 
 def _values(point: tables.Tables) -> list[dict[str, object]]:
-    title, found = "Solution", point.variables.select(tables.Filter())
+    title, found = "Solution", point.variables.select(tables.Filter(sort="declared"))
     if len(found) > ROWS:
-        title, found = "Nonzero variables", point.variables.select(tables.Filter(nonzero=True))
+        title, found = "Nonzero variables", point.variables.select(tables.Filter(nonzero=True, sort="declared"))
     lists = [_table(title, point.variable, found) | {"bounded": True}]
     if len(expressions := point.expressions.select(tables.Filter())):
         lists.append(_table("Expressions", point.expression, expressions))

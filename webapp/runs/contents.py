@@ -35,12 +35,15 @@ def contents(tables: Tables) -> list[Content]:
     """The components of each kind. Those without an index, which may be very many, are one with no name."""
     found = []
     for kind in KINDS:
-        components = tables.of_kind(kind).components
+        ranges = tables.of_kind(kind)
+        components = ranges.components
         if len(components.scalars):
             found.append(Content(kind, "", "", "", [], *_counts(tables, kind, components.scalars)))
         for each in components.indexed:
+            # The numbers in x1, x2, ... are no axis to draw along.
+            is_indexed = "[" in ranges.names[each.positions[0]]
             sets = [
-                IndexSet(name, len(labels), _are_numbers(labels))
+                IndexSet(name, len(labels), is_indexed and _are_numbers(labels))
                 for name, labels in zip(each.sets, each.labels, strict=True)
             ]
             found.append(Content(kind, each.name, each.doc, each.units, sets, *_counts(tables, kind, each.positions)))

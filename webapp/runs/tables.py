@@ -28,7 +28,7 @@ class Filter:
     component: str = ""
     scalars: bool = False
     sort: str = ""
-    """`name` or a quantity, with a minus for a descending order."""
+    """`name` or a quantity, with a minus for a descending order; or `declared`, for component after component."""
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class Ranges:
         return {"value": self.denoised, "lower": self.lower, "upper": self.upper, "dual": self.duals}[name]
 
     def select(self, wanted: Filter) -> Indices:
-        """Unless they are sorted, they come in the model's order; but violated ones come worst first."""
+        """Unless they are sorted, they come in the file's order; but violated ones come worst first."""
         found = self._among(wanted)
         found = found[matching(self.names, wanted.q, found)]
         if wanted.nonzero:
@@ -124,14 +124,16 @@ class Ranges:
         key = wanted.sort.removeprefix("-")
         if key == "name":
             return found[ordered(alphabetical_ranks([self.names[i] for i in found]), wanted.sort)]
-        if key:
+        if key and key != "declared":
             return found[ordered(self.quantity(key)[found], wanted.sort)]
         return found[ordered(self.violations[found], "-")] if wanted.violated else found
 
     def _among(self, wanted: Filter) -> Indices:
         if wanted.component:
             return np.asarray(self.components.named(wanted.component).positions, dtype=np.intp)
-        return self.components.scalars if wanted.scalars else np.arange(len(self.names))
+        if wanted.scalars:
+            return self.components.scalars
+        return self.components.positions if wanted.sort == "declared" else np.arange(len(self.names))
 
     def entry(self, i: int) -> dict[str, Any]:
         values = {"value": finite(self.values[i]), "denoised": finite(self.denoised[i])}

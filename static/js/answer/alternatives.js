@@ -47,7 +47,7 @@ export function alternativesTable(root, feed, part, choices) {
     if (isActive(feed.run)) return emptyState("No alternatives yet", "They are searched for in the last part of the run.");
     return emptyState("No alternative was found", "The search met no other solution that really differs from the best.");
   }
-  const load = (page) => get(`${feed.path}/alternatives`, { q: choices().q, page, page_size: 20 });
+  const load = (page) => get(`${feed.solved}/alternatives`, { q: choices().q, page, page_size: 20 });
   const table = new AlternativesTable(root, { label: part.title, columns: [], load, row, empty });
   return table;
 }

@@ -79,7 +79,7 @@ export class AnswerCard {
   }
 
   async #load() {
-    const [revision, point, { path, run }] = [this.#revision, this.point, this.feed];
+    const [revision, point, { solved: path, run }] = [this.#revision, this.point, this.feed];
     if (revision === this.#loaded && this.#part) return;
     try {
       const [contents, others] = await Promise.all([get(`${path}/components`, this.#query), run.alternatives > 1 && run.incumbent_count > 0 && get(`${path}/alternatives`, { page_size: 1 })]);

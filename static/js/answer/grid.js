@@ -59,7 +59,7 @@ export class PivotTable extends PagedTable {
     const load = (page, sort) => {
       const { point, q, nonzero, quantity, across } = choices();
       const window = { page, page_size: ROWS, first_column: this.#firstColumn, columns: COLUMNS };
-      return get(`${feed.path}/table`, { ...point, kind: part.kind, component: part.name, quantity, across, q, nonzero, sort, ...window });
+      return get(`${feed.solved}/table`, { ...point, kind: part.kind, component: part.name, quantity, across, q, nonzero, sort, ...window });
     };
     super(root, { label: part.title, columns: [], load, empty: () => emptyState("No rows to show", "None matches the search and the filters.") });
     this.choices = choices;

@@ -31,7 +31,7 @@ function whatIf(run, item) {
 /** As [heading, cell(item)]. */
 function columnsOf(part, run) {
   const names = part.name
-    ? part.sets.map((set, i) => [["th", set.name], (item) => h("td.label", { title: item.name }, item.index[i])])
+    ? part.sets.map((set, i) => [["th", set.name], (item) => h("td.label", { title: item.name }, item.name.includes("[") ? item.index[i] : item.name)])
     : [[["th", NOUNS[part.kind], null, "name"], (item) => h("td.name", described(item))]];
   const value = [["th.number", "Value", null, "value"], (item) => valueCell(item.denoised, item.value, "undefined")];
   if (part.kind === "expression") return [...names, value];
@@ -55,7 +55,8 @@ export function entriesTable(root, feed, part, choices) {
   const columns = columnsOf(part, feed.run);
   function load(page, sort) {
     const { point, q, nonzero, active, violated } = choices();
-    return get(`${feed.path}/${part.kind}s`, { ...point, component: part.name, scalars: part.scalars, q, nonzero, active, violated, sort, page, page_size: PAGE_SIZE });
+    sort ??= violated ? "" : "declared";
+    return get(`${feed.solved}/${part.kind}s`, { ...point, component: part.name, scalars: part.scalars, q, nonzero, active, violated, sort, page, page_size: PAGE_SIZE });
   }
   return new PagedTable(root, {
     label: part.title,
@@ -71,7 +72,7 @@ export function changesTable(root, feed, part, choices) {
   return new PagedTable(root, {
     label: part.title,
     columns: ["Variable", ["th.number", "Before"], ["th.number", "After"], ["th.number", "Change"], "Type"],
-    load: (page) => (choices().changes.since ? get(`${feed.path}/changes`, { ...choices().changes, q: choices().q, page, page_size: PAGE_SIZE }) : NOTHING),
+    load: (page) => (choices().changes.since ? get(`${feed.solved}/changes`, { ...choices().changes, q: choices().q, page, page_size: PAGE_SIZE }) : NOTHING),
     row: (item) => h("tr", h("td.name", h("code", item.name)), valueCell(item.before), valueCell(item.after), h("td.number", signed(item.after - item.before)), h("td.muted", item.kind)),
     empty: () => (choices().changes.since ? emptyState("No changes", "No matching variable differs between these two solutions.") : emptyState("Nothing to compare with", "No solution came before this one.")),
   });

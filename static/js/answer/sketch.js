@@ -50,7 +50,7 @@ export class Sketch {
     const columns = Math.min(part.sets[across]?.size ?? 1, MOST_POINTS);
     const window = { columns, page_size: Math.min(MOST_POINTS, Math.floor(MOST_CELLS / columns)) };
     const query = { ...point, kind: part.kind, component: part.name, quantity, across, q, nonzero, ...window };
-    const loaded = await get(`${this.feed.path}/table`, query).then((table) => ({ table }), (error) => ({ error: error.message }));
+    const loaded = await get(`${this.feed.solved}/table`, query).then((table) => ({ table }), (error) => ({ error: error.message }));
     if (wanted.subject !== this.#wanted.subject) return;
     this.#drawn = { ...wanted, ...loaded, ...lineAxis(part, across), across, name: `${this.feed.run.name} ${part.name}` };
     await this.plot.draw();

@@ -24,7 +24,7 @@ function component(part) {
 }
 
 const parts = objective && breakdown(objective, run.objective);
-tell($("#answer"), (parts || grids.length > 0) && [h("h2", "Answer"), parts && h("div.breakdown", parts), ...grids.map(component)]);
+tell($("#answer"), (parts || grids.length > 0) && [h("h2", "Answer"), parts && h("div.breakdown", parts), grids.length > 0 && h("div.grids", grids.map(component))]);
 showDiagnosis($("#diagnosis"), run, diagnosis);
 showSummary(run, search, run.seconds, outlook);
 heuristicsTable($("#heuristics"))(heuristics, search);

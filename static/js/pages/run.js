@@ -31,7 +31,7 @@ const incumbents = incumbentsTable($("#incumbents"), feed, {
 
 const PANELS = {
   // The feed reports a lost connection, and the table is asked for again once that is back.
-  heuristics: () => get(`${feed.path}/heuristics`).then((rows) => showHeuristics(rows, feed.search), () => {}),
+  heuristics: () => get(`${feed.solved}/heuristics`).then((rows) => showHeuristics(rows, feed.search), () => {}),
   incumbents: () => incumbents.refresh(),
   log: () => showLog(feed.search),
 };

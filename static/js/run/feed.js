@@ -33,6 +33,11 @@ export class Feed extends EventTarget {
     setInterval(() => this.#ended || this.refresh(), RETRY);
   }
 
+  /** The path of the solve that is shown. That of a script's run may stand for another by the time it is asked. */
+  get solved() {
+    return `/runs/${this.run.solve?.id ?? this.run.id}`;
+  }
+
   /** The search's clock, which goes on between events. */
   get now() {
     const known = Math.max(this.run.seconds, this.search.seconds);

@@ -16,7 +16,7 @@ export class Watched {
       const key = this.#wanted;
       if (key === null || key === this.#key) return;
       // The feed reports a lost connection, and this is asked for again once that is back.
-      const value = await get(`${feed.path}/${name}`).catch(() => null);
+      const value = await get(`${feed.solved}/${name}`).catch(() => null);
       if (!value) return;
       [this.#value, this.#key] = [value, key];
       onChange();

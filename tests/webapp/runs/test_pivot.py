@@ -68,6 +68,7 @@ def test_a_list_keeps_exact_values_and_follows_its_sets_unless_it_is_sorted(tabl
     noise = listed(component="flow")[1]
     assert (noise.component, noise.index, noise.value, noise.denoised) == ("flow", ("a", "10", "dry"), 2.8e-9, 0)
     assert [each.name for each in listed(scalars=True)] == ["cost"]
+    assert [each.component for each in listed(sort="declared")] == [*["flow"] * 5, "cost", "open"]
     assert [each.denoised for each in listed(sort="-value", q="flow")] == [9, 4, 1, 0, -3]
     assert [each.name for each in listed(sort="name")][1:3] == ["flow[a,2,dry]", "flow[a,10,dry]"]
 
