@@ -2,12 +2,15 @@ FROM python:3.11-slim-bookworm AS build
 WORKDIR /source
 COPY pyproject.toml requirements.lock README.md ./
 COPY examples examples
+COPY incumbent incumbent
 COPY solvers solvers
 COPY static static
 COPY templates templates
 COPY webapp webapp
+# The kernels are compiled into the package, so that no container's first run waits for them.
 RUN python -m venv /opt/incumbent \
-    && /opt/incumbent/bin/pip install --no-cache-dir --constraint requirements.lock ".[server]"
+    && /opt/incumbent/bin/pip install --no-cache-dir --constraint requirements.lock ".[server]" \
+    && /opt/incumbent/bin/incumbent compile
 
 FROM python:3.11-slim-bookworm
 # Scripts are confined with libseccomp. Debian keeps only its latest version, so that is not pinned.
@@ -21,12 +24,9 @@ COPY --from=build /opt/incumbent /opt/incumbent
 ENV PATH=/opt/incumbent/bin:$PATH \
     INCUMBENT_ACCOUNTS=1 \
     INCUMBENT_DATA_DIR=/data \
-    INCUMBENT_LOG_FORMAT=json \
-    NUMBA_CACHE_DIR=/home/incumbent/kernels
+    INCUMBENT_LOG_FORMAT=json
 USER 10001
 WORKDIR /home/incumbent
-# Compiles the solver's kernels now, so that no container's first run waits for them.
-RUN python -c "from solvers.pipeline.warm_up import warm_up; warm_up()"
 VOLUME /data
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=15s --start-period=60s \

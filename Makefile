@@ -1,27 +1,34 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNTIME := .venv/.runtime
 PACKAGES := .venv/.packages
-INSTALLED := .venv/.installed
+# Without byte-compilation, each import of the numerical libraries takes seconds.
+INSTALL = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode
 # Many tests wait for a server or a browser, so there is one more process than there are cores.
 PYTEST = $(BIN)/pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 --dist loadfile
 
-.PHONY: run test test-quick install packages lint lock screenshots
+.PHONY: run install test test-quick packages develop lint lock screenshots
 
-run: install
+# The app opens at once, and its worker compiles the kernels meanwhile.
+run: $(RUNTIME)
 	@exec $(BIN)/incumbent serve $(ARGS)
 
-test: install
-	$(PYTEST) $(ARGS)
-
-test-quick: install
-	$(PYTEST) -m "not slow" $(ARGS)
-
-screenshots: install
-	$(BIN)/python -m docs.screenshots
-
-install: $(INSTALLED)
+install: $(RUNTIME)
+	@$(BIN)/incumbent compile
 
 packages: $(PACKAGES)
+
+develop: packages
+	@$(BIN)/incumbent compile
+
+test: develop
+	$(PYTEST) $(ARGS)
+
+test-quick: develop
+	$(PYTEST) -m "not slow" $(ARGS)
+
+screenshots: develop
+	$(BIN)/python -m docs.screenshots
 
 lint: packages
 	$(BIN)/ruff check .
@@ -35,17 +42,19 @@ lock: $(BIN)/uv
 
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Incumbent needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet uv
+	@$(PYTHON) -c 'import sys; sys.exit(sys.platform == "win32" and "On Windows, Incumbent runs in WSL: see docs/install.md")'
+	@echo "Making a Python environment in .venv"
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet uv
 
-# Without byte-compilation, each import of the numerical libraries takes seconds.
+$(RUNTIME): requirements.lock pyproject.toml | $(BIN)/uv
+	@echo "Installing Incumbent and the packages that it runs on"
+	@$(INSTALL) --constraint requirements.lock --editable .
+	@$(BIN)/python -m compileall -q incumbent solvers webapp
+	@touch $@
+
 $(PACKAGES): requirements.lock pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --requirement requirements.lock
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --editable .
-	$(BIN)/python -m compileall -q solvers webapp
-	@touch $@
-
-$(INSTALLED): $(PACKAGES)
-	@echo "Compiling the solver's kernels..."
-	@$(BIN)/python -c 'from solvers.pipeline.warm_up import warm_up; warm_up()'
-	@touch $@
+	@echo "Installing Incumbent with its extras and the tools for developing it"
+	@$(INSTALL) --requirement requirements.lock --editable .
+	@$(BIN)/python -m compileall -q incumbent solvers webapp
+	@touch $@ $(RUNTIME)
