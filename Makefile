@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUNTIME := .venv/.runtime
 PACKAGES := .venv/.packages
-# Without byte-compilation, each import of the numerical libraries takes seconds.
-INSTALL = $(BIN)/uv pip install --python $(BIN)/python --compile-bytecode
+INSTALL = $(BIN)/uv pip install --python $(BIN)/python
+# A confined script cannot keep bytecode, and would take seconds for each import. The libraries' tests are half of them.
+BYTE_COMPILE = echo "Compiling their Python files" && \
+	{ $(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib incumbent solvers webapp || true; }
 # Many tests wait for a server or a browser, so there is one more process than there are cores.
 PYTEST = $(BIN)/pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 --dist loadfile
 
@@ -50,11 +52,11 @@ $(BIN)/uv:
 $(RUNTIME): requirements.lock pyproject.toml | $(BIN)/uv
 	@echo "Installing Incumbent and the packages that it runs on"
 	@$(INSTALL) --constraint requirements.lock --editable .
-	@$(BIN)/python -m compileall -q incumbent solvers webapp
+	@$(BYTE_COMPILE)
 	@touch $@
 
 $(PACKAGES): requirements.lock pyproject.toml | $(BIN)/uv
 	@echo "Installing Incumbent with its extras and the tools for developing it"
 	@$(INSTALL) --requirement requirements.lock --editable .
-	@$(BIN)/python -m compileall -q incumbent solvers webapp
+	@$(BYTE_COMPILE)
 	@touch $@ $(RUNTIME)
