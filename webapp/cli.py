@@ -1,5 +1,7 @@
 """The `incumbent` command: the library's commands, and those that need Django."""
 
+import atexit
+import gc
 import os
 from functools import partial
 from pathlib import Path
@@ -102,4 +104,6 @@ def _set_up_django(data_dir: Path | None, *, unconfined_scripts: bool = False) -
 
 
 def main() -> None:
+    # Python's last collections of garbage would take a second, and free only what the system is about to take back.
+    atexit.register(gc.freeze)
     cli(prog_name="incumbent")
