@@ -25,6 +25,9 @@ _SPECIALIST, _STALE = 10.0, 2.0
 _MAIN = 0.3
 """The least weight in seeking of a main start heuristic."""
 _LEADING_TURN = 1.0
+_TREE = "branch-and-bound"
+_PROVABLE, _RESTED = 1000, 10.0
+"""Up to this size, a proof is what is left to gain once the incumbent has stood ten times as long as it took to find."""
 
 
 @dataclass(eq=False)
@@ -68,10 +71,15 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
             _lead(search, stepper(lead.name), lead, listen)
     table = priors(search, worker, plan.workers) if search.clock.remaining else {}
     arms = [_Arm(stepper(name), prior) for name, prior in table.items() if plan.uses(name)]
+    best, found_at = math.inf, math.inf
     while search.clock.elapsed < end:
         # A solution that was given or guessed is often too poor to improve.
         is_seeking = not any(arm.stepper.solutions and arm.prior.seeking >= _MAIN for arm in arms)
         weights = {arm: arm.weight(search, is_seeking=is_seeking) for arm in arms if not arm.stepper.finished}
+        if search.objective < best:
+            best, found_at = search.objective, search.clock.elapsed
+        if _is_time_to_prove(search, found_at):
+            weights |= {arm: sum(weights.values()) for arm in weights if arm.stepper.name == _TREE}
         ready = [arm for arm, weight in weights.items() if weight]
         if not ready:
             break
@@ -85,6 +93,12 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
         arm.due = now + _play(search, arm, weights[arm], ready)
         listen()
     search.longest_solve = math.inf
+
+
+def _is_time_to_prove(search: Search, found_at: float) -> bool:
+    """And the tree has come half of the way. With a wider gap, it is more likely that the incumbent is poor."""
+    is_near = search.objective - search.bound <= 0.5 * abs(search.objective)
+    return is_near and search.shared(Structure).size <= _PROVABLE and search.clock.elapsed > _RESTED * found_at
 
 
 def _lead(search: Search, stepper: Stepper, lead: Lead, listen: Callable[[], None]) -> None:

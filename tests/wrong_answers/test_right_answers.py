@@ -35,7 +35,7 @@ def test_every_model_has_its_answer():
 
 @every_case
 def test_on_the_command_line(case, tmp_path):
-    options = [*shlex.split(case["options"]), "--time-limit", TIME_LIMIT, "--out", tmp_path]
+    options = [*shlex.split(case["options"]), "--time-limit", TIME_LIMIT, "--workers", 1, "--out", tmp_path]
     done = run_incumbent("solve", *files_of(case), *options)
     assert done.returncode == 0, done.stderr
     assert_right(case, json.loads((tmp_path / "solution.json").read_text()))
@@ -45,7 +45,7 @@ def test_on_the_command_line(case, tmp_path):
 def test_uploaded(case, app):
     words = shlex.split(case["options"])
     form = {flag.removeprefix("--"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
-    run = app.ended(app.start(*files_of(case), time_limit=TIME_LIMIT, **form))
+    run = app.ended(app.start(*files_of(case), time_limit=TIME_LIMIT, workers=1, **form))
     assert (run["state"], run["error"]) == ("finished", None)
     assert_right(case, run)
     assert_right(case, app.json(f"/runs/{run['id']}/solution.json"))
