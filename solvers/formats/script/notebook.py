@@ -10,6 +10,7 @@ from solvers.model.errors import InputError
 
 SCRIPT_SUFFIXES = (".py", ".ipynb")
 
+_IS_CODE = {"code": True, "markdown": False, "raw": False, "heading": False}
 _CELL_MAGIC = re.compile(r"\s*%%(\w+)[ \t]*(.*)\n?")
 _MAGIC = re.compile(r"(\s*)([\w, ]+=\s*)?([!%])(.*)")
 _BARE_MAGIC = re.compile(r"(\s*)()()((?:pip3?|conda|mamba|apt|apt-get|cd|ls)\s.*)")
@@ -37,7 +38,7 @@ def code_cells(text: str, file: str) -> list[Cell]:
                 "raises-exception" in cell.get("metadata", {}).get("tags", ()),
             )
             for number, cell in enumerate(cells, 1)
-            if cell["cell_type"] == "code"
+            if _IS_CODE[cell["cell_type"]]
         ]
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
         raise InputError("this is not a Jupyter notebook, or it is damaged", file=file) from error

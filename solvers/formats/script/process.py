@@ -36,7 +36,9 @@ class ScriptProcess:
         self._next_check = self._began + _POLL_SECONDS
 
     def send(self, message: Message) -> None:
-        """It is written while the next message is awaited."""
+        """It is written while the next message is awaited. A child that asks again before it has read is at fault."""
+        if self._unsent:
+            raise self.damaged()
         self._unsent += json.dumps(message).encode() + b"\n"
 
     def receive(self, on_poll: Callable[[], None]) -> Message:

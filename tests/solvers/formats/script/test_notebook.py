@@ -35,7 +35,8 @@ def test_ipythons_syntax_becomes_python_and_python_stays(source, python):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "[]", '{"cells": [1]}', '{"cells": [], "metadata": {"kernelspec": {"language": "R"}}}']
+    "text",
+    ["", "[]", '{"cells": [{"cell_type": "Code"}]}', '{"cells": [], "metadata": {"kernelspec": {"language": "R"}}}'],
 )
 def test_what_is_no_python_notebook_is_refused(text):
     with pytest.raises(InputError, match=r"a\.ipynb: .*notebook"):
