@@ -34,17 +34,17 @@ def _cause(search: Search, users_names: Collection[str]) -> str:
 
     if names := some(inside & np.isinf(widths)):
         return (
-            f"The bound is weak because the model has {kind} terms in variables without a finite range ({names}). "
-            "Bounds on these would tighten it."
+            f"A tight bound is hard to prove because the model has {kind} terms in variables without a finite "
+            f"range ({names}). Bounds on these would help."
         )
     if names := some(inside & ~problem.binary):
         return (
-            f"The bound is weak because it replaces the model's {kind} terms with linear estimates, which are loose "
-            f"over wide ranges. Tighter bounds on their variables ({names}) would help."
+            f"A tight bound is hard to prove because the model's {kind} terms have to be replaced by linear estimates, "
+            f"which are loose over wide ranges. Tighter bounds on their variables ({names}) would help."
         )
     if problem.integer.any():
         return (
-            "The bound is weak because it lets integer variables take fractions, which gains much in this model. "
+            "A tight bound is hard to prove because the relaxation lets integer variables take fractions. "
             "Only branching closes that gap. If the model has big Ms, smaller ones would help."
         )
     return "The bound comes from linear estimates of the model, which are still being refined."

@@ -1,19 +1,18 @@
 """What a run found, as plain data, and its three files."""
 
-import csv
-import io
 import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
 import numpy as np
 
+from solvers.formats.bulk_text import Column, csv_text, json_text
 from solvers.formats.findings import Conflict, Findings, Point, Relaxation
-from solvers.formats.solutions import as_text_cell, read_solution
+from solvers.formats.solutions import read_solution
 from solvers.model.arrays import Floats
 from solvers.model.check import TOLERANCE, check
 from solvers.model.difference import Difference
@@ -23,11 +22,10 @@ from solvers.model.problem import Problem, Sense
 __all__ = ["Improvement", "NearestPoint", "Result", "Violation", "nearest_point", "read_solution", "worst_violations"]
 
 FORMAT = 1
-_MOST_FIELDS = 100
-"""A JSON object with more entries is one of numbers by name."""
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
 Reason = Literal["proof", "time_limit", "stall", "gap", "stopped", "exhausted"]
 
+_SOL_OPTIONS = ("3", "1", "1", "0")
 # AMPL's result codes. Those below 200 claim an optimum, so a solution without a proof counts as stopped at a limit.
 # 400 and 470 do not say which: the user may have stopped the run, its pipeline may have ended, or it may still go on.
 _SOL_OUTCOMES: dict[Status, tuple[int, str]] = {
@@ -182,12 +180,15 @@ class Result:
         )
 
     def to_json(self) -> str:
-        fields = {"format": FORMAT} | vars(self)
+        return self._json(self._column())
+
+    def _json(self, variables: Column) -> str:
+        fields = {"format": FORMAT} | vars(self) | {"variables": variables}
         if self.relaxation:
             fields["relaxation"] = {"changes": list(map(vars, self.relaxation.changes)), "least": self.relaxation.least}
         if self.solve is None:
             del fields["solve"]
-        return _json_text(fields, "\n") + "\n"
+        return json_text(fields)
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -208,10 +209,19 @@ class Result:
         self,
         *,
         outcome: tuple[int, str] | None = None,
-        options: Sequence[str] = ("3", "1", "1", "0"),
+        options: Sequence[str] = _SOL_OPTIONS,
         tolerance: str | None = None,
     ) -> str:
         """A caller of the AMPL protocol may get another code and message, and its header's options echoed."""
+        return self._sol(self._column(), outcome, options, tolerance)
+
+    def _sol(
+        self,
+        variables: Column,
+        outcome: tuple[int, str] | None = None,
+        options: Sequence[str] = _SOL_OPTIONS,
+        tolerance: str | None = None,
+    ) -> str:
         code, message = outcome or _SOL_OUTCOMES[self.status]
         if self.objective is not None:
             message += f"; objective {self.objective!r}"
@@ -220,20 +230,18 @@ class Result:
         duals = duals if len(duals) == self.constraint_count else []
         sizes = (self.constraint_count, len(duals), self.variable_count, len(self.variables))
         lines = (f"Incumbent: {message}", "", "Options", *options, *sizes, *([tolerance] if tolerance else []))
-        return "\n".join(map(str, (*lines, *duals, *self.variables.values(), f"objno 0 {code}\n")))
+        return "\n".join([*map(str, (*lines, *duals)), *variables.numbers, f"objno 0 {code}\n"])
 
     def to_csv(self) -> str:
-        text = io.StringIO()
-        # Excel takes a file without a byte-order mark for a legacy code page.
-        if not all(name.isascii() for name in self.variables):
-            text.write("\ufeff")
-        rows = ((as_text_cell(name), value) for name, value in self.variables.items())
-        csv.writer(text).writerows([("variable", "value"), *rows])
-        return text.getvalue()
+        return csv_text(self._column())
+
+    def _column(self) -> Column:
+        return Column(self.variables, list(map(str, self.variables.values())))
 
     def write(self, folder: Path) -> None:
         """Write solution.json, solution.sol and solution.csv, each whole or not at all."""
-        for suffix, text in (("json", self.to_json()), ("sol", self.to_sol()), ("csv", self.to_csv())):
+        column = self._column()
+        for suffix, text in (("json", self._json(column)), ("sol", self._sol(column)), ("csv", csv_text(column))):
             partial = folder / f"solution.{suffix}.partial"
             partial.write_bytes(text.encode())
             partial.replace(partial.with_suffix(""))
@@ -288,21 +296,6 @@ def _by_row(names: Sequence[str], duals: Sequence[float | None]) -> dict[str, fl
     if len(named) < len(names):
         named |= {name: None for name, count in Counter(names).items() if count > 1}
     return named
-
-
-def _json_text(value: Any, newline: str) -> str:
-    """As `json.dumps` with `indent=2`, which takes seconds for a million variables because it then runs in Python."""
-    inner = newline + "  "
-    if is_dataclass(value):
-        value = vars(value)
-    if not (value and isinstance(value, dict | list | tuple)):
-        return json.dumps(value, allow_nan=False)
-    if not isinstance(value, dict):
-        return "[" + ",".join(inner + _json_text(each, inner) for each in value) + newline + "]"
-    if len(value) > _MOST_FIELDS:
-        return "{" + inner + json.dumps(value, separators=(f",{inner}", ": "), allow_nan=False)[1:-1] + newline + "}"
-    entries = (f"{inner}{json.dumps(name)}: {_json_text(each, inner)}" for name, each in value.items())
-    return "{" + ",".join(entries) + newline + "}"
 
 
 def _named(problem: Problem, values: Sequence[float] | Floats) -> dict[str, float]:

@@ -15,6 +15,7 @@ import scipy
 
 from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.formats.nl import read_problem
+from solvers.model.evaluation import expression_values
 from solvers.model.problem import Problem
 
 _OWN_PACKAGES = ("solvers.model", "solvers.formats.nl")
@@ -58,8 +59,9 @@ def fingerprint() -> str:
 
 
 def write_snapshot(problem: Problem, path: Path) -> None:
-    # The check needs these, and they take longer to derive than to load.
+    # The check and the tables need these, and they take longer to derive than to load.
     _ = problem.integer_parts, problem.row_units, problem.row_magnitudes
+    _ = expression_values(problem, np.zeros(problem.n))
     with path.open("wb") as file:
         _Writer(file, protocol=5).dump(problem)
 

@@ -40,6 +40,8 @@ class Allowance:
 
     searched: float
     """For which the search has run."""
+    gained: float
+    """After which it had its best solution."""
     left: float
     """Of the time limit, if they may be used."""
     overtime: float
@@ -81,7 +83,7 @@ class _Reviewer:
             return
         if count > 1 and self._clock.remaining:
             self._report.emit(Phase, phase="alternatives")
-        patience = self._options.stall or max(_LEAST_PATIENCE, self._allowance.searched)
+        patience = self._options.stall or max(_LEAST_PATIENCE, self._allowance.gained)
         for found in alternatives(problem, known, count, self._search, self._clock, patience):
             if is_better(check(problem, found[-1]).objective, check(problem, best).objective):
                 self._announce(best := found[-1], "alternatives")

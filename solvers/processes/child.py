@@ -106,7 +106,9 @@ def _review(channel: Channel, request: ReviewRequest, problem: Problem, pool: li
         channel.deliver(event.to_json())
 
     points = [] if request.point is None else [np.array(request.point), *pool]
-    allowance = Allowance(searched=request.searched, left=request.left, overtime=request.overtime)
+    allowance = Allowance(
+        searched=request.searched, gained=request.gained, left=request.left, overtime=request.overtime
+    )
     review(problem, request.options, observe, status=request.status, points=points, allowance=allowance)
     channel.deliver({"reviewed": True})
 

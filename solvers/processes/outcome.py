@@ -66,4 +66,4 @@ def _nearest_point(merge: Merge, names: list[str], worst: list[Message]) -> Near
 
 
 def _named(names: list[str], values: list[float]) -> dict[str, float]:
-    return {name: value + 0.0 for name, value in zip(names, values, strict=True)}
+    return dict(zip(names, (np.array(values) + 0.0).tolist(), strict=True))

@@ -6,23 +6,23 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
 from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.model.errors import InputError
 from solvers.pipeline.options import AUTO_WORKERS, MAX_SEED, MAX_WORKERS
 from solvers.processes.channel import Message, wait
 from solvers.processes.hangs import HUNG, IdleWatch
-from solvers.processes.launcher import STARTUP_SECONDS, Launcher, SolverError, SolverProcess
+from solvers.processes.launcher import Launcher, SolverError, SolverProcess
 from solvers.processes.merge import Merge
 from solvers.processes.reading import ReadingLog, ended_before_the_search, file_size
 from solvers.processes.request import ReviewRequest, SolveRequest
 from solvers.processes.resources import usable_cores, usable_memory
 from solvers.processes.reviewing import STOP_SECONDS, overtime, supervise_review
 from solvers.processes.run_clock import RunClock
+from solvers.processes.startup import StartupLog
 from solvers.processes.stopping import StoppingRules
 from solvers.processes.worker import Worker
-from solvers.search.events import Bound, Event, Finished, Incumbent, Log, Phase, Reason, Withdrawal, event_from_json
+from solvers.search.events import Bound, Event, Finished, Incumbent, Log, Reason, Withdrawal, event_from_json
 
 MAX_RESTARTS = 3
 """For each worker, after crashes. Hangs are not counted, as the time limit bounds their number."""
@@ -30,7 +30,8 @@ _GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.1
 _HEALTH_SECONDS = 1.0
 _DRAIN_SECONDS = 0.3
-_SLOW_START_SECONDS = 1.0
+_REVIEW_COST = 0.25
+"""The least that a review takes, as a share of the time to read the model."""
 _WORTH_A_RESTART = 0.3
 """Seconds of the time limit."""
 _SEED_STEP = 1_000_003
@@ -74,13 +75,12 @@ class ProcessGroup:
         self._merge = merge
         self._workers: list[Worker] = []
         self._abandoned: list[str] = []
-        self._launched = time.monotonic()
+        self._startup = StartupLog(launcher, self._tell, request.elapsed, request.worker)
         self._clock = RunClock(request.elapsed)
         self._ended_at = math.inf
         self._reading_seconds = 0.0
         self._reviewer: SolverProcess | None = None
         """A process that has ended its search, and still has the model."""
-        self._phase: Literal["loading", "compiling", "searching"] = "searching"
         self._has_warned = False
 
     @property
@@ -127,8 +127,7 @@ class ProcessGroup:
             return
         extra = 0.7 * STOP_SECONDS if is_stopped else overtime(self._limit)
         left = 0.0 if is_stopped else max(0.0, self._limit - self.seconds)
-        # Whatever a review does takes about as long as reading the model.
-        if self._reading_seconds * (1 if self._reviewer else 2) > extra + left:
+        if self._reading_seconds * (_REVIEW_COST + (self._reviewer is None)) > extra + left:
             return
         point = merge.best or merge.nearest
         request = ReviewRequest(
@@ -138,6 +137,7 @@ class ProcessGroup:
             status=merge.status,
             point=point.values if point else None,
             searched=self.seconds - self._request.elapsed,
+            gained=merge.best.seconds - self._request.elapsed if merge.best else 0.0,
             left=left,
             overtime=extra,
         )
@@ -170,7 +170,10 @@ class ProcessGroup:
         return self.seconds >= min(max(self._limit, self._request.elapsed), self._ended_at) + _GRACE_SECONDS
 
     def _poll(self, controls: Controls) -> None:
-        self._watch_startup()
+        if self._clock.has_started:
+            self._reading.go_on(self.seconds)
+        else:
+            self._startup.go_on()
         self._launcher.bury_dead_fork_server()
         self._notice_suspension(in_any_case=True)
         # Which of two solutions is better depends on the model's sense.
@@ -280,7 +283,7 @@ class ProcessGroup:
 
     def _brief(self, worker: Worker) -> None:
         seconds, request, best = self.seconds, self._request, self._merge.best
-        self._enter("searching")
+        self._startup.end()
         self._clock.start()
         worker.briefed_at = seconds
         restarts = worker.crashes + len(worker.hung_in)
@@ -341,20 +344,3 @@ class ProcessGroup:
             remedy = "Giving up"
         message = f"{remedy}: the solver {cause}"
         self._tell(Log(seconds=self.seconds, worker=worker.number, message=message, level="warning"))
-
-    def _watch_startup(self) -> None:
-        if self._clock.has_started:
-            self._reading.go_on(self.seconds)
-        elif (waited := time.monotonic() - self._launched) > STARTUP_SECONDS:
-            raise SolverError(f"the solver did not start within {STARTUP_SECONDS:.0f} s")
-        elif self._phase != "compiling" and self._launcher.is_compiling():
-            self._enter("compiling")
-            message = "The solver compiles its kernels on first use. The clock has not started."
-            self._tell(Log(seconds=self.seconds, worker=self._request.worker, message=message))
-        elif self._phase == "searching" and waited > _SLOW_START_SECONDS:
-            self._enter("loading")
-
-    def _enter(self, phase: Literal["loading", "compiling", "searching"]) -> None:
-        if phase != self._phase:
-            self._phase = phase
-            self._tell(Phase(seconds=self.seconds, worker=self._request.worker, phase=phase))

@@ -42,5 +42,6 @@ class ReviewRequest(_Request):
     point: list[float] | None
     """The best solution, or else the nearest point."""
     searched: float
+    gained: float
     left: float
     overtime: float

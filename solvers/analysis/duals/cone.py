@@ -8,7 +8,7 @@ from solvers.model.arrays import Floats, Indices, Mask
 from solvers.model.check import check
 from solvers.model.problem import Problem
 from solvers.model.rows import entry_rows
-from solvers.model.tolerances import FEASIBILITY
+from solvers.model.tolerances import FEASIBILITY, SMALL_ROW
 
 _ACTIVE = 10 * FEASIBILITY
 """An interior point method stays about this far from a side whose multiplier is small."""
@@ -47,7 +47,8 @@ class Cone:
 
     def _find_active(self, problem: Problem, x: Floats) -> None:
         verdict, rows = check(problem, x), problem.rows
-        row_play, play = _ACTIVE * verdict.row_scales, _ACTIVE * verdict.bound_scales
+        row_play = _ACTIVE * np.fmax(verdict.row_scales, problem.row_units / SMALL_ROW)
+        play = _ACTIVE * np.fmax(verdict.bound_scales, problem.units[: problem.n] / SMALL_ROW)
         self.row_at_lower: Mask = verdict.bodies - rows.lower <= row_play
         self.row_at_upper: Mask = rows.upper - verdict.bodies <= row_play
         self.at_lower: Mask = x - problem.lower <= play

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from solvers.formats.nl.garbage import without_garbage_collection
 from solvers.formats.nl.header import read_header
 from solvers.formats.nl.names import read_names
 from solvers.formats.nl.segments import Segments
@@ -32,6 +33,7 @@ class NamedExpressions:
         return np.append(values, np.nan)[np.array(self._objectives, dtype=np.int64).clip(-1, len(values))]
 
     @cached_property
+    @without_garbage_collection()
     def _problem(self) -> Problem | None:
         """With a row for each expression. None if a script has written them in a way that cannot be read."""
         builder = ProblemBuilder()

@@ -1,15 +1,13 @@
 """Turns an .nl file, with the files beside it, into a Problem."""
 
-import gc
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from solvers.formats.files import read_bytes
+from solvers.formats.nl.garbage import without_garbage_collection
 from solvers.formats.nl.header import Header, as_bytes, read_header
 from solvers.formats.nl.named_expressions import NamedExpressions
 from solvers.formats.nl.names import Names, companion, read_names, require_distinct
@@ -24,22 +22,7 @@ from solvers.model.operators import Op
 from solvers.model.problem import Problem, SpecialOrderedSet
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """Reading makes millions of small objects and no cycles; the collector's passes would double its time.
-
-    As a decorator it lasts until those objects are freed, which spares a pass over them all at the end.
-    """
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
+@without_garbage_collection()
 def read_problem(path: Path | str) -> Problem:
     """Read a text or binary .nl file, gzipped or not. Names come from the .col and .row files beside it."""
     path = Path(path)

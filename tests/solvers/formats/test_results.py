@@ -57,6 +57,15 @@ def test_each_file_gives_back_the_exact_values(problem, result, tmp_path, suffix
     assert read_solution(path, problem).tolist() == VALUES
 
 
+def test_the_json_and_the_csv_are_what_the_standard_writers_give(result):
+    names = [*(f"x[{k}]" for k in range(200)), 'a,"b"', "two\nlines", "São"]
+    variables = {name: k / 7 for k, name in enumerate(names)}
+    result = replace(result, variables=variables, expressions=variables)
+    assert result.to_json() == json.dumps(json.loads(result.to_json()), indent=2) + "\n"
+    csv.writer(text := io.StringIO()).writerows([("\ufeffvariable", "value"), *variables.items()])
+    assert result.to_csv() == text.getvalue()
+
+
 def test_a_name_like_a_formula_stays_text_in_the_csv(result):
     names = ["=1+1", "+x", "-x", "@x", "\t=x", "x-1"]
     rows = csv.reader(io.StringIO(replace(result, variables=dict.fromkeys(names, -1.0)).to_csv()))

@@ -16,7 +16,7 @@ from tests.solvers.model_files import contradiction, disc
 from tests.solvers.plant_study import MISTYPED, UNITS, plant, problem_of
 from tests.solvers.solving import Run, run
 
-AMPLE = Allowance(searched=30, left=600, overtime=30)
+AMPLE = Allowance(searched=30, gained=30, left=600, overtime=30)
 
 
 def reviewed(problem, status, *points, **options):
