@@ -27,7 +27,7 @@ _MAIN = 0.3
 _LEADING_TURN = 1.0
 _TREE = "branch-and-bound"
 _PROVABLE, _RESTED = 1000, 10.0
-"""Up to this size, a proof is what is left to gain once the incumbent has stood ten times as long as it took to find."""
+"""Up to this size, a proof is what is left once the incumbent has stood ten times as long as it took to find."""
 
 
 @dataclass(eq=False)

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Callable
 
+from solvers.blocks.nlp.engine_choice import is_large
+from solvers.blocks.nlp.local_solve import complete
 from solvers.pipeline.plan import Plan
 from solvers.pipeline.portfolio import run_portfolio
 from solvers.pipeline.registry import AUTO, HEURISTICS, ROOT_BOUND, STARTERS
 from solvers.pipeline.turns import Stepper
+from solvers.search.clock import Budget, Clock, Stopwatch
 from solvers.search.heuristic import Heuristic
 from solvers.search.state import Search
 
 _BOUND_SHARE = 0.03
+_POLISH_SECONDS = 0.5
 _TURN = 1.0
 """A stage's time is reported in turns of about this many seconds, so that a live view is never far behind."""
 
@@ -23,6 +27,16 @@ def run_stages(search: Search, plan: Plan, worker: int, listen: Callable[[], Non
             run_portfolio(search, plan, _seconds(search, share), worker, listen)
         else:
             _run_heuristic(search, plan, HEURISTICS[stage.name], share, listen)
+    _polish_optimum(search)
+
+
+def _polish_optimum(search: Search) -> None:
+    """A proof can end the search at an LP's point. That is within the gap, but its values have few right digits."""
+    problem, best = search.problem, search.incumbent
+    has_room = not (problem.is_linear or problem.integer.all() or is_large(problem.n + problem.m))
+    if best and has_room and search.status == "optimal":
+        search.report.heuristic, search.longest_solve = best.heuristic, math.inf
+        complete(search, best.x, Budget(Clock(_POLISH_SECONDS), Stopwatch()))
 
 
 def _seconds(search: Search, share: float) -> float:

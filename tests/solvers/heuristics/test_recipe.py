@@ -11,7 +11,7 @@ from solvers.blocks.tree.nlp_tree import TreeRules, branch_and_bound
 from solvers.heuristics import nlp_branch_and_bound
 from solvers.model.builder import ProblemBuilder
 from solvers.model.operators import Op
-from solvers.search.events import Dive, Incumbent, Vns
+from solvers.search.events import Dive, HeuristicStarted, Incumbent, Vns
 from solvers.search.reporter import Reporter
 from tests.solvers.paper_models import ALL_OPEN, BEST_PLANTS, plants, ring, trim_loss
 from tests.solvers.solving import finish, reaches, run, search_of
@@ -42,10 +42,11 @@ def test_k_climbs_to_kmax_and_falls_back_to_1_at_each_improvement():
     result = run(ripples(), "recipe", recipe__kmax=8, recipe__equal_max=0)
     assert result.end.objective == pytest.approx(-0.964, abs=1e-3)
     steps = [event for event in result.events if isinstance(event, Vns | Incumbent)]
+    resumed = [after for before, after in pairwise(result.events) if isinstance(before, HeuristicStarted)]
     assert (steps[0].k, steps[-1].k) == (0, 8)
     for before, after in pairwise(steps):
         if isinstance(after, Vns) and isinstance(before, Vns):
-            assert after.k == before.k + 1
+            assert after.k == before.k + 1 or (after.k == before.k and after in resumed)
     falls = [after.k for before, after in pairwise(result.of(Vns)) if after.k <= before.k]
     assert falls
     assert set(falls) == {1}

@@ -68,3 +68,12 @@ def test_a_feasible_start_in_the_model_is_the_first_incumbent():
     x = builder.add_variable(0, 9, integer=True, start=7)
     [first, *_] = run(builder.build(builder.power(x - 2.2, 2)), "auto").of(Incumbent)
     assert (first.heuristic, first.values) == ("start", [7])
+
+
+@pytest.mark.parametrize("pipeline", ["auto", "branch-and-bound"])
+def test_the_values_of_a_proved_optimum_are_polished(pipeline):
+    builder = ProblemBuilder()
+    heat, on = builder.add_variable(0, 10, start=0), builder.add_variable(0, 1, integer=True, start=0)
+    builder.add_row(heat - 10 * on, upper=0)
+    result = run(builder.build(builder.power(heat - 6.1, 2) + 3 * on), pipeline)
+    assert (result.end.status, list(result.values)) == ("optimal", pytest.approx([6.1, 1], abs=1e-5))
