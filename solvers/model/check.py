@@ -80,9 +80,19 @@ def check(problem: Problem, x: Floats) -> Verdict:
             integrality=np.where(problem.integer & np.isfinite(x), np.abs(x - np.round(x)), 0.0),
             ordered_sets=np.array([_excess(members, x) for members in problem.ordered_sets]),
         )
+        if verdict.feasible and _is_undefined_as_written(problem, values):
+            return replace(verdict, objective_jump=math.inf)
         if problem.graph.is_discrete:
             return _on_steps(problem, x, _allowing_for_steps(problem, x, verdict))
         return verdict
+
+
+def _is_undefined_as_written(problem: Problem, values: Floats) -> bool:
+    """Within a rounding error of a domain's end, only the file's own order of operations tells which side it is."""
+    if problem.verbatim is None or not problem.graph.is_partial or not problem.cost[problem.n :].any():
+        return False
+    is_at_an_end = (running_errors(problem.graph, values, EPSILON)[problem.cost != 0] == np.inf).any()
+    return bool(is_at_an_end) and not math.isfinite(problem.verbatim(problem.m, values[: problem.n]))
 
 
 def _allowing_for_steps(problem: Problem, x: Floats, exact: Verdict) -> Verdict:

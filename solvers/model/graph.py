@@ -56,6 +56,13 @@ class Graph:
         return self.child[self.first[node] : self.first[node + 1]]
 
     @cached_property
+    def is_partial(self) -> bool:
+        """Whether some operator is not defined everywhere."""
+        is_power = np.isin(self.op, (Op.POWER, Op.SIGNED_POWER))
+        others = (Op.LOG, Op.QUOTIENT, Op.GENERAL_POWER, Op.ASIN, Op.ACOS, Op.ACOSH, Op.ATANH)
+        return bool((is_power & ((self.constant < 0) | (self.constant % 1 != 0)) | np.isin(self.op, others)).any())
+
+    @cached_property
     def layers(self) -> tuple[Layer, ...]:
         """Every node but the variables, in an order in which they can be computed."""
         if self.size == self.n:

@@ -107,3 +107,12 @@ def test_the_files_own_order_agrees_with_the_graph_on_the_samples():
         assert [problem.verbatim(i, x) for i in range(len(bodies))] == pytest.approx(bodies, nan_ok=True), path.name
         compared += len(bodies)
     assert compared > 100
+
+
+def test_an_objective_at_its_pole_as_written_is_no_solution(tmp_path):
+    """The graph multiplies by 1e-11, which leaves atanh's argument a last digit short of 1."""
+    header = "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 1\n0 0\n0 0 0 0 0\n"
+    (path := tmp_path / "pole.nl").write_text(header + "O0 0\no47\no3\nv0\nn1e11\nb\n0 0 1e11\nG0 1\n0 0\n")
+    problem = read_problem(path)
+    assert math.isfinite(check(problem, np.array([1e11])).objective)
+    assert [check(problem, np.array([x])).feasible for x in (1e11, 1e11 - 1)] == [False, True]

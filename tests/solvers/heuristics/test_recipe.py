@@ -47,7 +47,7 @@ def test_k_climbs_to_kmax_and_falls_back_to_1_at_each_improvement():
     for before, after in pairwise(steps):
         if isinstance(after, Vns) and isinstance(before, Vns):
             assert after.k == before.k + 1 or (after.k == before.k and after in resumed)
-    falls = [after.k for before, after in pairwise(result.of(Vns)) if after.k <= before.k]
+    falls = [after.k for before, after in pairwise(result.of(Vns)) if after.k <= before.k and after not in resumed]
     assert falls
     assert set(falls) == {1}
 
