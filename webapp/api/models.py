@@ -1,12 +1,14 @@
 """Models, which are uploaded once and have many runs."""
 
 from datetime import datetime
-from typing import Any
+from pathlib import PurePosixPath
+from typing import Any, Literal
 from uuid import UUID
 
 from django.core.files.storage import default_storage
 from django.db import transaction
-from django.db.models import Count, Max, Min
+from django.db.models import Case, Count, F, Max, Min, OuterRef, Subquery, When
+from django.db.models.functions import Coalesce, Lower
 from django.http import Http404, HttpRequest, HttpResponse
 from ninja import Field, File, Form, Query, Router, Schema, Status, UploadedFile
 
@@ -17,6 +19,8 @@ from webapp.api.progress import MAX_COMPARED
 from webapp.api.schemas import ModelBrief, OptionalName, PipelineIn, Rename, RunOut, Workers
 from webapp.runs import inspection, lifecycle, lookup
 from webapp.runs.models import NAME_LENGTH, Run, StoredModel
+from webapp.scenarios import versions
+from webapp.scenarios.models import Version
 from webapp.worker import broker
 
 router = Router(tags=["Models"])
@@ -32,6 +36,8 @@ class ModelOut(ModelBrief):
     size: int = Field(description="Of the files, in bytes.")
     error: str
     output: str = Field(description="What the script printed, and remarks on how the model was read.")
+    parameters: dict[str, float] = Field(description="The mutable parameters that this version overrides.")
+    bounds: dict[str, list[float | None]] = Field(description="The variables that it fixes or bounds.")
 
 
 class ModelListed(ModelBrief):
@@ -39,11 +45,11 @@ class ModelListed(ModelBrief):
     files: list[str]
     run_count: int
     best: float | None = Field(description="The best objective of its runs.")
+    version_count: int
 
-    @staticmethod
-    def resolve_best(model: Any) -> float | None:
-        best: float | None = model.highest if model.sense == "max" else model.lowest
-        return best
+
+class ModelSearch(Paging):
+    sort: Literal["name", "-name", "run_count", "-run_count", "best", "-best", "created", "-created"] = "-created"
 
 
 class Choice(Schema):
@@ -87,11 +93,19 @@ def create_model(
 
 
 @router.get("/models", response=Page[ModelListed])
-def list_models(request: HttpRequest, search: Query[Paging]) -> dict[str, object]:
-    """Models, newest first."""
-    found = lookup.models(request).filter(name__icontains=search.q)
-    listed = found.annotate(run_count=Count("runs"), lowest=Min("runs__objective"), highest=Max("runs__objective"))
-    return search.cut(listed.order_by("-created"), found.count())
+def list_models(request: HttpRequest, search: Query[ModelSearch]) -> dict[str, object]:
+    """Models, newest first. One that has several versions is listed once, as the earliest."""
+    found = versions.one_of_each_family(lookup.models(request)).filter(name__icontains=search.q)
+    family = Version.objects.filter(family=OuterRef("version__family")).values("family")
+    listed = found.annotate(
+        run_count=Count("runs"),
+        best=Case(When(sense="max", then=Max("runs__objective")), default=Min("runs__objective")),
+        version_count=Coalesce(Subquery(family.annotate(count=Count("pk")).values("count")), 1),
+    )
+    field = search.sort.removeprefix("-")
+    key = Lower(field) if field == "name" else F(field)
+    order = key.asc(nulls_last=True) if field == search.sort else key.desc(nulls_last=True)
+    return search.cut(listed.order_by(order, "-created"), found.count())
 
 
 @router.get("/models/{uuid:id}", response=ModelOut)
@@ -102,17 +116,18 @@ def get_model(request: HttpRequest, id: UUID) -> StoredModel:
 
 @router.patch("/models/{uuid:id}", response=ModelOut)
 def rename_model(request: HttpRequest, id: UUID, body: Rename) -> StoredModel:
-    """Renames a model."""
-    model = lookup.model(request, id)
-    model.name = body.name
-    model.save(update_fields=["name"])
-    return model
+    """Renames a model, in all its versions."""
+    versions.with_sweep_points(versions.family(lookup.model(request, id))).update(name=body.name)
+    return lookup.model(request, id)
 
 
 @router.delete("/models/{uuid:id}", response={204: None})
-def delete_model(request: HttpRequest, id: UUID) -> Status[None]:
-    """Deletes a model with all its runs."""
-    lifecycle.delete_model(lookup.model(request, id))
+def delete_model(request: HttpRequest, id: UUID, all_versions: bool = False) -> Status[None]:
+    """Deletes this version of a model, or `all_versions`, with the runs and sweeps."""
+    model = lookup.model(request, id)
+    chosen = versions.family(model) if all_versions else lookup.models(request).filter(id=id)
+    for each in versions.with_sweep_points(chosen):
+        lifecycle.delete_model(each)
     return Status(204, None)
 
 
@@ -146,7 +161,7 @@ def download_file(request: HttpRequest, id: UUID, name: str) -> HttpResponse:
     if name not in model.files:
         raise Http404("The model has no such file.")
     with default_storage.open(f"{model.upload_folder}/{name}") as file:
-        return attachment(file.read(), name)
+        return attachment(file.read(), PurePosixPath(name).name)
 
 
 @router.post("/models/{uuid:id}/runs", response={201: list[RunOut]})
