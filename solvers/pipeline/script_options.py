@@ -6,7 +6,7 @@ from solvers.formats.script.calls import SolveCall
 from solvers.pipeline.options import AUTO_WORKERS, Options
 
 _FIRST_STALL = 3.0
-_LEAST_STALL, _MOST_STALL = 0.05, 10.0
+_LEAST_STALL, _MOST_STALL = 0.03, 10.0
 _SIZE_PER_SECOND = 400
 _QUICK_SECONDS, _TINY_SIZE = 1.0, 200
 
@@ -27,4 +27,6 @@ def _is_likely_quick(call: SolveCall) -> bool:
 
 def _local_stall(call: SolveCall) -> float:
     """A script's first solves get time for a proof. One that calls a local solver in a loop expects it to be quick."""
-    return max(_FIRST_STALL / call.number, _LEAST_STALL + (call.variables + call.constraints) / _SIZE_PER_SECOND)
+    return max(
+        _FIRST_STALL * 0.5 ** (call.number - 1), _LEAST_STALL + (call.variables + call.constraints) / _SIZE_PER_SECOND
+    )
