@@ -8,11 +8,11 @@ from ninja.errors import ValidationError
 
 from solvers import service
 from webapp.accounts.limits import LimitError
-from webapp.api import models, pipelines, progress, runs, solutions
+from webapp.api import differences, models, pipelines, progress, runs, solutions, sweeps, versions
 from webapp.runs.solutions import NotReadyError
 
 api = NinjaAPI(title="Incumbent", version=version("incumbent"), urls_namespace="api", docs_url=None)
-for module in (runs, progress, solutions, models, pipelines):
+for module in (runs, progress, solutions, models, versions, sweeps, differences, pipelines):
     api.add_router("", module.router)
 
 

@@ -40,8 +40,12 @@ def owned(site, tmp_path_factory):
     script = web_models.script(tmp_path_factory.mktemp("model"), text, MARK)
     run = alice.ended(id := alice.start(script, start=("start.json", web_models.POOR_CRATES)))
     link, revoke_link = alice.issue(f"/runs/{id}/sharing/", MARK)
+    sweep = alice.post(f"/api/models/{run['model']['id']}/sweeps", json={"variable": "crates", "values": [2, 3]}).json()
+    alice.post(f"/api/sweeps/{sweep['id']}/stop")
+    alice.stop_all()
     return {
         "runs": id,
+        "sweeps": sweep["id"],
         "solve": run["solve"]["id"],
         "models": run["model"]["id"],
         "pipelines": alice.post("/api/pipelines", json={"name": MARK}).json()["id"],
@@ -72,7 +76,13 @@ def ask(visitor, method, path, **query):
 
 
 def everything_of(alice, owned):
-    paths = (f"/runs/{owned['runs']}", f"/models/{owned['models']}", "/runs", "/pipelines")
+    paths = (
+        f"/runs/{owned['runs']}",
+        f"/models/{owned['models']}",
+        f"/sweeps/{owned['sweeps']}",
+        "/runs",
+        "/pipelines",
+    )
     return [alice.json(path) for path in paths], alice.get("/account/").text.count("/revoke/")
 
 
@@ -110,6 +120,18 @@ def test_a_stranger_can_neither_see_nor_change_anything(site, owned, credential,
             assert MARK not in ask(stranger, "GET", route, **query).text, route
     assert stranger.post("/api/runs", data={"model_id": owned["models"]}).status_code in (401, 404)
     assert everything_of(site["alice"], owned) == before
+
+
+def test_a_run_of_another_is_no_start_for_a_what_if_and_shows_no_files_even_if_shared(site, owned, crates_nl):
+    stranger = site.visitor(site["stranger"].issue("/account/")[0])
+    model = stranger.upload(*crates_nl, route="/api/models").json()["id"]
+    start = {"from_run": owned["runs"]}
+    assert stranger.post(f"/api/models/{model}/versions", data=start | {"bounds": '{"crates": 2}'}).status_code == 404
+    sweep = start | {"variable": "crates", "values": [2, 3]}
+    assert stranger.post(f"/api/models/{model}/sweeps", json=sweep).status_code == 404
+    (guest := site.visitor()).log_in("stranger")
+    assert guest.get(owned["link"], follow_redirects=True).status_code == 200
+    assert guest.get("/api/differences", params={"run": owned["runs"]}).status_code == 404
 
 
 def test_the_admin_is_only_for_staff(site, owned):
