@@ -29,7 +29,8 @@ _SYSTEM_CALLS = """
     mmap munmap mremap mprotect madvise brk mbind membarrier
     rt_sigaction rt_sigprocmask rt_sigreturn sigaltstack restart_syscall alarm setitimer
     futex set_robust_list rseq sched_yield sched_getaffinity getcpu exit exit_group
-    poll ppoll select pselect6 epoll_create1 nanosleep clock_nanosleep clock_gettime clock_getres gettimeofday time
+    poll ppoll select pselect6 epoll_create1 epoll_ctl epoll_wait epoll_pwait
+    nanosleep clock_nanosleep clock_gettime clock_getres gettimeofday time
     getpid getppid gettid getuid geteuid getgid getegid getrusage times uname sysinfo getrandom getrlimit
 """
 # Duplicating and flagging descriptors. F_SETOWN, for one, would let the script signal other processes.

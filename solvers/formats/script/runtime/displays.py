@@ -31,7 +31,7 @@ class Displays:
         after_import("matplotlib.pyplot", self._adapt_pyplot)
         after_import("plotly.io._renderers", lambda module: setattr(module, "show", self._show_plotly))
         offline = {"iplot": self._show_plotly, "init_notebook_mode": Inert()}
-        after_import("plotly.offline.offline", lambda module: vars(module).update(offline))
+        after_import("plotly.offline.offline", lambda module: module.__dict__.update(offline))
         webbrowser.open = lambda *_, **__: False
 
     def display(self, *values: Any, **_: Any) -> None:
