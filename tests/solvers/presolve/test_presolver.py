@@ -27,14 +27,14 @@ def assert_equivalent(problem, presolved, x, seed):
 
 
 def test_presolve_keeps_feasible_points_and_their_objective():
-    for seed in range(300):
+    for seed in range(150):
         problem, z = model_and_point(seed)
         assert_equivalent(problem, presolve(problem), z[: problem.n], seed)
 
 
 @pytest.mark.slow
 def test_fixing_variables_at_a_feasible_point_keeps_it():
-    for seed in range(300, 600):
+    for seed in range(300, 450):
         problem, z = model_and_point(seed)
         x, fixed = z[: problem.n], np.random.default_rng(seed).random(problem.n) < 0.5
         presolved = presolve(

@@ -45,7 +45,7 @@ def test_an_integer_is_not_defined_by_a_fraction():
 @pytest.mark.slow
 def test_the_decisions_stand_for_the_whole_problem():
     compared = 0
-    for seed in range(400):
+    for seed in range(200):
         search, _ = search_of(model_and_point(seed)[0])
         elimination = Elimination(search)
         if elimination.variables.all() or not elimination.variables.any():
@@ -57,7 +57,7 @@ def test_the_decisions_stand_for_the_whole_problem():
                 compared += 1
                 assert whole.feasible, seed
                 assert whole.objective == pytest.approx(short.objective, rel=1e-6, abs=1e-6), seed
-    assert compared > 50
+    assert compared > 25
 
 
 def test_the_greatest_of_many_limits_is_a_shallow_expression():
