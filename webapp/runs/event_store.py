@@ -6,7 +6,7 @@ Each function expects to be called inside `locked`, which is what keeps the even
 import json
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
 from uuid import UUID
@@ -32,13 +32,21 @@ def locked(run_id: UUID, **conditions: object) -> Iterator[Run | None]:
         rows = Run.objects.select_for_update()
         whole = rows.filter(id__in=Run.objects.filter(id=run_id).values("part_of")).first()
         run = rows.filter(id=run_id, **conditions).first()
-        if run is not None and whole is not None:
-            run.part_of = whole
-        yield run
-        if run is not None:
-            save(run)
-            if whole is not None:
-                whole.save()
+        if run is None:
+            yield None
+            return
+        run.part_of = whole
+        with _saving_changes(whole) if whole else nullcontext(), _saving_changes(run):
+            yield run
+            _pass_on_result(run)
+
+
+@contextmanager
+def _saving_changes(run: Run) -> Iterator[None]:
+    """A few fields of many, several times a second."""
+    before = {field.attname: getattr(run, field.attname) for field in Run._meta.concrete_fields}
+    yield
+    run.save(update_fields=[name for name, value in before.items() if getattr(run, name) != value])
 
 
 def active_solves(run: Run) -> Iterator[Run]:
@@ -50,6 +58,10 @@ def active_solves(run: Run) -> Iterator[Run]:
 
 def save(run: Run) -> None:
     run.save()
+    _pass_on_result(run)
+
+
+def _pass_on_result(run: Run) -> None:
     if (whole := run.part_of) is not None:
         whole.workers = max(whole.workers, run.workers)
         if whole.main_id == run.id:

@@ -34,18 +34,18 @@ def store_model(run: Run, call: service.SolveCall) -> StoredModel:
 
 
 def add(run: Run, call: service.SolveCall, model: StoredModel, *, start: str) -> Run:
-    model.save()
+    """The caller saves it."""
+    model.save(force_insert=True)
     about = {name: value for name, value in asdict(call).items() if name != "path"} | {"place": call.place}
     options = Run.fields_for(service.options_for(call, run.options))
     solve = Run(model=model, name=run.name, part_of=run, number=call.number, call=about, start=start, **options)
-    solve.save()
+    solve.save(force_insert=True)
     run.solve_count = call.number
     if outranks_the_main_solve(run, call):
         event_store.change_main(run, solve)
     if earlier := _continued(run, call):
         chosen = run.resumes["incumbent"] if run.resumes and run.resumes["solve"] == call.number else None
         continuation.take_over(solve, earlier, chosen)
-    event_store.save(solve)
     return solve
 
 

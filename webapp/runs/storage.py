@@ -16,8 +16,11 @@ class DurableFiles(FileSystemStorage):
     """A file is on the disk before the row that names it is, so a power cut cannot leave a model without its files."""
 
     def save(self, name: str | None, content: "IO[Any] | File[Any]", max_length: int | None = None) -> str:
+        folders = PurePosixPath(name or "").parents
+        new = sum(not self.exists(str(folder)) for folder in folders)
         saved = super().save(name, content, max_length)
-        for each in (PurePosixPath(saved), *PurePosixPath(saved).parents):
+        # Each new folder is an entry in the one above it.
+        for each in (PurePosixPath(saved), *folders[: new + 1]):
             descriptor = os.open(self.path(str(each)), os.O_RDONLY)
             try:
                 os.fsync(descriptor)

@@ -47,7 +47,7 @@ class ScriptJob:
         assert lease.run is not None
         self._run, self._lease, self._policy, self._is_interrupted = lease.run, lease, policy, is_interrupted
         self._invocation = scripts.invocation_of(self._run)
-        self._solves = ScriptSolves(lease, supervisor, is_interrupted, self._catch_up)
+        self._solves = ScriptSolves(lease, supervisor, is_interrupted)
         self._unstored: list[str] = []
         self._stored_at = awake.seconds()
         self._warnings: list[str] = list(self._run.script_end.get("warnings", ()))
@@ -74,7 +74,7 @@ class ScriptJob:
                 model,
                 uploads.files,
                 Path(scratch),
-                self._solves.answer,
+                self._answer,
                 self._invocation,
                 root=uploads.root,
                 on_print=self._unstored.append,
@@ -113,10 +113,9 @@ class ScriptJob:
             default_storage.delete(stored.stored)
             raise
 
-    def _catch_up(self) -> None:
-        """Before a solve, during which the script is not looked at."""
+    def _answer(self, call: service.SolveCall) -> service.Result:
         self._store_printed()
-        preparation.adopt_main_solve(self._lease.run or self._run)
+        return self._solves.answer(call)
 
     def _conclude(self, outcome: service.ScriptRun) -> None:
         if refusal := self._solves.start_refusal:

@@ -10,7 +10,7 @@ from django.db.models.functions import Now
 
 from solvers import service
 from webapp.accounts import limits
-from webapp.runs import event_store, solutions, solves, storage
+from webapp.runs import event_store, preparation, solutions, solves, storage
 from webapp.runs.models import Job, Run, StoredModel
 from webapp.worker import broker, jobs, searching
 from webapp.worker.lease import Lease, LeaseLostError
@@ -20,48 +20,48 @@ _RETRY_INTERVAL = 0.5
 
 
 class ScriptSolves:
-    def __init__(
-        self,
-        lease: Lease,
-        supervisor: service.Supervisor,
-        is_interrupted: Callable[[], bool],
-        on_begin: Callable[[], None],
-    ) -> None:
+    def __init__(self, lease: Lease, supervisor: service.Supervisor, is_interrupted: Callable[[], bool]) -> None:
         assert lease.run is not None
         self.count = 0
         """How many calls there have been."""
         self.start_refusal: service.InputError | None = None
         """Why the run's start has fitted none of them."""
         self._run, self._lease, self._supervisor = lease.run, lease, supervisor
-        self._is_interrupted, self._on_begin = is_interrupted, on_begin
+        self._is_interrupted = is_interrupted
         self._start_has_fitted = False
 
     def answer(self, call: service.SolveCall) -> service.Result:
         self.count = call.number
-        solve = self._stored(call) or self._add(call)
+        solve, job = self._resume(call) or self._begin(call)
         shutil.rmtree(call.path.parent)
-        self._on_begin()
-        if job := self._take(solve, call):
+        if job:
+            broker.wake(solve.options.least_workers - 1)
             self._search(job)
         solve = self._await_end(solve)
         if solve.state == Run.State.FAILED:
             raise service.SolverError(solve.error)
         return solutions.result_of(solve)
 
-    def _stored(self, call: service.SolveCall) -> Run | None:
-        solve = self._run.solves.filter(number=call.number).first()
-        if solve and solve.call and solve.call["fingerprint"] != call.fingerprint:
-            with self._lease.held() as run:
-                solves.discard(run, after=call.number - 1)
+    def _resume(self, call: service.SolveCall) -> tuple[Run, Job | None] | None:
+        """The solve that an earlier attempt stored for this model, with a job unless it has ended."""
+        if call.number > self._run.solve_count:
             return None
-        return solve
+        with self._lease.held() as run:
+            solve = run.solves.filter(number=call.number, call__fingerprint=call.fingerprint).first()
+            if solve is None:
+                solves.discard(run, after=call.number - 1)
+                return None
+            return solve, self._take(run, solve, call) if solve.active else None
 
-    def _add(self, call: service.SolveCall) -> Run:
+    def _begin(self, call: service.SolveCall) -> tuple[Run, Job]:
         limits.require_room(self._run.model.owner, call.path.stat().st_size)
         model, start = solves.store_model(self._run, call), self._start_for(call)
         try:
             with self._lease.held() as run:
-                return solves.add(run, call, model, start=start)
+                solve = solves.add(run, call, model, start=start)
+                if run.main_id == solve.id:
+                    preparation.adopt_main_solve(run)
+                return solve, self._take(run, solve, call)
         except LeaseLostError:
             storage.delete_folder(model.folder)
             raise
@@ -81,22 +81,17 @@ class ScriptSolves:
         self._start_has_fitted, self.start_refusal = True, None
         return self._run.start
 
-    def _take(self, solve: Run, call: service.SolveCall) -> Job | None:
-        """The job of the solve's first worker, unless the solve has ended. Its other workers come from the queue."""
-        with self._lease.held() as run:
-            if (unended := run.solves.filter(id=solve.id, state__in=Run.ACTIVE).first()) is None:
-                return None
-            solve, host = unended, self._lease.job
-            solve.stop_requested |= run.stop_requested
-            solve.time_limit = min(solve.time_limit, solve.seconds - solve.earlier_seconds + call.time_limit)
-            run.script_seconds = self._lease.seconds
-            lease = {"token": uuid.uuid4(), "worker": host.worker, "heartbeat": Now()}
-            job = solve.jobs.create(model=solve.model, host=host, **lease)
-            others = range(1, solve.options.least_workers)
-            Job.objects.bulk_create(Job(model=solve.model, run=solve, number=number) for number in others)
-            event_store.change_state(solve, Run.State.RUNNING)
-            event_store.save(solve)
-        broker.wake(len(others))
+    def _take(self, run: Run, solve: Run, call: service.SolveCall) -> Job:
+        """The job of the solve's first worker. Its other workers come from the queue."""
+        solve.stop_requested |= run.stop_requested
+        solve.time_limit = min(solve.time_limit, solve.seconds - solve.earlier_seconds + call.time_limit)
+        run.script_seconds = self._lease.seconds
+        host = self._lease.job
+        job = solve.jobs.create(model=solve.model, host=host, token=uuid.uuid4(), worker=host.worker, heartbeat=Now())
+        others = range(1, solve.options.least_workers)
+        Job.objects.bulk_create(Job(model=solve.model, run=solve, number=number) for number in others)
+        event_store.change_state(solve, Run.State.RUNNING)
+        event_store.save(solve)
         return job
 
     def _search(self, job: Job) -> None:
@@ -108,6 +103,8 @@ class ScriptSolves:
         end: Callable[[Job], None] = lambda job: None  # noqa: E731
         try:
             searching.read(self._supervisor, lease, should_stop)
+            if job.model.is_large:
+                preparation.adopt_main_solve(self._lease.run or self._run)
             searching.search(self._supervisor, lease, should_stop)
             if not self._is_interrupted():
                 end = jobs.complete

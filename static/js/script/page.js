@@ -22,7 +22,7 @@ const showScript = paced(async () => {
     const { script } = outlasts ? await get(feed.path) : feed.run;
     // Its buttons have yet to learn that the script has ended.
     if (outlasts && !isActive(script)) feed.refresh();
-    await Promise.all(parts.map((show) => show(script)));
+    await Promise.all(parts.map((show) => show(script, feed.run)));
     if (outlasts && isActive(script)) setTimeout(showScript, POLL);
   } catch (error) {
     if (error.status === undefined) throw error;
