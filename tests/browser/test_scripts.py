@@ -51,6 +51,12 @@ def choose(page, *files):
     page.locator("#dropzone input").set_input_files(files)
 
 
+def drop(page, path):
+    session, data = page.context.new_cdp_session(page), {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": step, "x": 300, "y": 300, "data": data})
+
+
 def test_a_choice_between_two_models_is_a_question_and_no_failure(page, tmp_path):
     choose(page, models.script(tmp_path, SEASONS))
     solve(page)
@@ -86,10 +92,16 @@ def test_a_notebook_shows_its_print_table_figures_and_workbook(page, tmp_path):
 
 def test_a_folder_with_arguments_and_a_cap_lists_its_solves_and_shows_each(page, tmp_path):
     (package := tmp_path / "study" / "crates").mkdir(parents=True)
-    for name, text in {"__init__": "", "prices": "least = 3", "sweep": SWEEP}.items():
+    for name, text in {"__init__": "", ".hidden": "", "prices": "least = 3", "sweep": SWEEP}.items():
         models.script(package, text, name)
     page.goto("/")
-    page.locator("#folder").set_input_files(package.parent)
+    drop(page, package)
+    expect(page.locator("#files code")).to_have_count(3)
+    expect(page.locator("#files")).to_contain_text("crates/prices.py")
+    page.reload()
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose a folder").click()
+    chooser.value.set_files(package.parent)
     expect(page.locator("#files")).to_contain_text("study/crates/sweep.py")
     page.get_by_text("For a script or a notebook").click()
     page.get_by_label("Arguments").fill("8")

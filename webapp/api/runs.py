@@ -57,7 +57,7 @@ class RunForm(ModelForm, ScriptOptions):
             settings = TypeAdapter(Settings).validate_json(self.settings or "{}")
         except ValidationError as error:
             raise service.InputError('settings must be a JSON object such as {"recipe.kmax": 30}') from error
-        return service.Options(**self.model_dump(include=_OPTIONS) | {"settings": settings})
+        return service.Options(**self.model_dump(include=_OPTIONS - {"settings"}), settings=settings)
 
 
 class Changes(ScriptOptions):
@@ -93,7 +93,7 @@ class Continuation(Changes):
 
 
 class Extension(Schema):
-    seconds: float = Field(60.0, gt=0, le=10**9, description="To add to the time limit.")
+    seconds: float = Field(default=60.0, gt=0, le=10**9, description="To add to the time limit.")
 
 
 class Answer(Schema):

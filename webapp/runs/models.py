@@ -188,7 +188,7 @@ class Run(models.Model):
         return f"solve {solve.number} of {count} ({solve.call['place']})" if solve.call and count > 1 else ""
 
     @property
-    def solve_record(self) -> dict[str, object] | None:
+    def solve_record(self) -> dict[str, int | str | None] | None:
         """The same for a result file."""
         solve, count = self.solved, self.whole.solve_count
         if not (solve.call and count > 1):

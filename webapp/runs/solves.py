@@ -1,9 +1,11 @@
 """The solves of a script's run. Those functions that change them expect the script's run to be locked."""
 
 import uuid
+from collections.abc import Iterable
 from dataclasses import asdict
 from functools import partial
 from types import SimpleNamespace
+from typing import Any
 
 from django.db import transaction
 
@@ -50,8 +52,8 @@ def add(run: Run, call: service.SolveCall, model: StoredModel, *, start: str) ->
 
 
 def outranks_the_main_solve(run: Run, call: service.SolveCall) -> bool:
-    calls = [*run.solves.filter(id=run.main_id).values_list("call", flat=True), vars(call)]
-    return _main_number(run, calls) == call.number
+    main = run.solves.filter(id=run.main_id).values_list("call", flat=True) if run.main_id else ()
+    return _main_number(run, [*main, vars(call)]) == call.number
 
 
 def make_main(run: Run, number: int | None) -> None:
@@ -64,7 +66,7 @@ def discard(run: Run, *, after: int) -> None:
     """Deletes the later solves, which answer nothing that the script asks now."""
     if run.solve_count <= after:
         return
-    make_main(run, _main_number(run, list(run.solves.filter(number__lte=after).values_list("call", flat=True))))
+    make_main(run, _main_number(run, run.solves.filter(number__lte=after).values_list("call", flat=True)))
     models = StoredModel.objects.filter(made_by=run, runs__number__gt=after)
     for folder in models.values_list("location", flat=True):
         transaction.on_commit(partial(storage.delete_folder, folder))
@@ -73,7 +75,7 @@ def discard(run: Run, *, after: int) -> None:
     run.revision += 1
 
 
-def _main_number(run: Run, calls: list[dict[str, object]]) -> int | None:
+def _main_number(run: Run, calls: Iterable[Any]) -> int | None:
     main = service.main_solve([SimpleNamespace(**call) for call in calls], run.model.selection.get("model"))
     return int(main.number) if main else None
 

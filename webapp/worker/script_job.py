@@ -73,9 +73,9 @@ class ScriptJob:
             return self._policy.run_script(
                 model,
                 uploads.files,
-                Path(scratch),
-                self._answer,
-                self._invocation,
+                folder=Path(scratch),
+                solve=self._answer,
+                invocation=self._invocation,
                 root=uploads.root,
                 on_print=self._unstored.append,
                 on_output=self._store_output,

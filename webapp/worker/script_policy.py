@@ -42,10 +42,8 @@ class ScriptPolicy:
             pass
         return service.prepare(files, folder, **self._confinement(model, files), **options)
 
-    def run_script(
-        self, model: StoredModel, files: list[Path], /, *arguments: Any, **options: Any
-    ) -> service.ScriptRun:
-        return service.run_script(files, *arguments, **self._confinement(model, files), **options)
+    def run_script(self, model: StoredModel, files: list[Path], /, **options: Any) -> service.ScriptRun:
+        return service.run_script(files, **self._confinement(model, files), **options)
 
     def close(self) -> None:
         self._standby.close()

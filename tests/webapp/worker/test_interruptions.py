@@ -17,6 +17,9 @@ CHANGEABLE = f"""{models.FIT}
 import os
 fit.slope.setub(9 + os.getpid())
 pyo.SolverFactory("baron").solve(fit)
+print("between")
+import time
+time.sleep(1000)
 """
 """Its second solve has another model each time."""
 
@@ -24,7 +27,7 @@ pyo.SolverFactory("baron").solve(fit)
 @pytest.fixture(scope="module")
 def app(tmp_path_factory):
     with serving(
-        tmp_path_factory.mktemp("data"), "--slots=1", environment={"INCUMBENT_LEASE_SECONDS": str(LEASE_SECONDS)}
+        tmp_path_factory.mktemp("data"), "--slots=2", environment={"INCUMBENT_LEASE_SECONDS": str(LEASE_SECONDS)}
     ) as app:
         yield app
 
@@ -33,17 +36,21 @@ def solves_of(app, id):
     return app.json(f"/runs/{id}/solves")["items"]
 
 
-def test_a_script_that_waits_for_a_solve_dies_with_its_worker_and_is_replayed(app, tmp_path):
+def test_scripts_in_and_between_solves_die_with_their_worker_and_are_replayed(app, tmp_path):
+    changeable = app.start(models.script(tmp_path, CHANGEABLE, "changeable"))
     text = f"import os\nprint(os.getpid())\n{models.FIT}{models.SPLIT}{models.SOLVE}print(m.error())\n"
     id = app.start(models.script(tmp_path, text), time_limit=600)
     run = app.wait(id, lambda run: run["solve"] and run["solve"]["number"] == 2 and run["incumbent_count"])
     before, seen = solves_of(app, id), app.json(f"/runs/{id}/incumbents")
     printed = app.json(f"/runs/{id}/printed")
+    eventually(lambda: "between" in app.json(f"/runs/{changeable}/printed")["text"])
+    unchanged, changed = solves_of(app, changeable)
     script = psutil.Process(int(printed["text"].split()[0]))
     assert script.status() == psutil.STATUS_STOPPED
 
-    worker_of(app).kill()
-    await_end([script])
+    started = family(worker_of(app))
+    started[0].kill()
+    await_end(started)
     eventually(lambda: warnings(app, id))
     await_progress(app, id)
     app.post(f"/api/runs/{id}/accept").raise_for_status()
@@ -57,20 +64,13 @@ def test_a_script_that_waits_for_a_solve_dies_with_its_worker_and_is_replayed(ap
     _, _, slope, error = again["text"].split()
     assert (again["whole"], slope, float(error)) == (True, "2.0", pytest.approx(run["objective"]))
 
-
-def test_a_replay_solves_a_changed_model_anew(app, tmp_path):
-    id = app.start(models.script(tmp_path, f"{CHANGEABLE}print('between')\nimport time\ntime.sleep(1000)\n"))
-    eventually(lambda: "between" in app.json(f"/runs/{id}/printed")["text"])
-    before = solves_of(app, id)
-    worker_of(app).terminate()
-    eventually(lambda: [each for each in solves_of(app, id)[1:] if each["id"] != before[1]["id"]])
-    assert app.stop(id)["state"] == "stopped"
-    assert solves_of(app, id)[0] == before[0]
-    assert app.get(f"/api/runs/{before[1]['id']}").status_code == 404
+    eventually(lambda: [each for each in solves_of(app, changeable)[1:] if each["id"] != changed["id"]])
+    assert (app.stop(changeable)["state"], solves_of(app, changeable)[0]) == ("stopped", unchanged)
+    assert app.get(f"/api/runs/{changed['id']}").status_code == 404
 
 
 def test_a_suspension_longer_than_the_lease_costs_a_run_neither_time_nor_an_attempt(app, split_nl):
-    id, _ = under_way(app, split_nl)
+    id, _ = under_way(app, split_nl, workers=1)
     began, before = time.monotonic(), app.json(f"/runs/{id}")["seconds"]
     processes = family(app.process)
     for process in processes:
