@@ -122,6 +122,12 @@ def wants_duals(model: Any) -> bool:
     return any(suffix.local_name in _DUAL_SUFFIXES for suffix in _imported_suffixes(model))
 
 
+def unfilled_suffixes(model: Any) -> list[str]:
+    """Those that the model only imports, and that no solve of ours gives values to."""
+    suffixes = (suffix for suffix in _imported_suffixes(model) if not suffix.export_enabled())
+    return [suffix.local_name for suffix in suffixes if suffix.local_name not in {*_DUAL_SUFFIXES, "slack"}]
+
+
 def legacy_results(model: Any, reply: Reply, *, load: bool) -> Any:
     """A `SolverResults`. Unless it is loaded now, `model.solutions.load_from` can load it later."""
     results = SolverResults()

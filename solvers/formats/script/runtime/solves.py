@@ -18,6 +18,7 @@ from solvers.formats.choices import ChoiceNeeded, choose
 from solvers.formats.mutable_parameters import write_parameters
 from solvers.formats.nl.supplement import SUFFIX
 from solvers.formats.pyomo import write_model
+from solvers.formats.pyomo.results import unfilled_suffixes
 from solvers.formats.pyomo.variables import name_of
 from solvers.formats.reply import Reply
 from solvers.formats.script.request import MODEL_FILE, Message, Request
@@ -101,6 +102,8 @@ class Solves:
             self.refusal = InputError(error.cause, file=label_of(code_file), line=line)
             raise self.refusal from None
         self._discovery.note_solve(model, answer["number"], names)
+        for suffix in unfilled_suffixes(model):
+            self._parent.warn(f"The suffix {suffix} gets no values from Incumbent.")
         reply = Reply(**answer["reply"])
         self._mind_test_for_optimal(reply)
         return model, replace(reply, values={name: value for name, value in reply.values.items() if name not in kept})

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import pyomo.environ as pyo
@@ -196,6 +197,8 @@ class StandIn:
                 )
             )
         self._latest = model, reply
+        if log := named.get("logfile") or self.config.logfile:
+            Path(log).write_text(f"Incumbent: {reply.termination}, objective {reply.objective}, bound {reply.bound}\n")
         return model, reply
 
     def _may_be_asked_for_duals(self) -> bool:

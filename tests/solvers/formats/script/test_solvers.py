@@ -50,7 +50,8 @@ def test_every_way_of_calling_a_solver_loads_values_and_gives_its_own_kind_of_re
         baron.options["MaxTime"], baron.options.threads = 7, 2
         m = mix()
         m.dual, m.rc, m.slack = (pyo.Suffix(direction=pyo.Suffix.IMPORT) for _ in range(3))
-        results = baron.solve(m, tee=True)
+        results = baron.solve(m, tee=True, logfile="baron.log")
+    assert "optimal, objective 26.5" in open("baron.log").read()
     pyo.assert_optimal_termination(results)
     assert results.solver.termination_condition == "optimal" and str(results.Solver.status) == "ok"
     assert near(m.x, 2.5) and near(results.problem.lower_bound, 26.5) and results.problem.upper_bound < 26.51
@@ -60,6 +61,7 @@ def test_every_way_of_calling_a_solver_loads_values_and_gives_its_own_kind_of_re
     results.write()
 
     m = mix()
+    m.iis = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     gams = pyo.SolverFactory("gams")
     results = gams.solve(m, solver="conopt", load_solutions=False, add_options=["option reslim=8;"])
     assert m.x.value is None
@@ -104,7 +106,9 @@ def test_every_way_of_calling_a_solver_loads_values_and_gives_its_own_kind_of_re
     result = incumbent.solve(m := mix(), time_limit=5)
     assert result.status == "optimal" and near(result.variables["x"], 2.5) and near(m.x, 2.5)
     """
-    calls = finished(run({"ways.py": MIX + script})).run.calls
+    ran = finished(run({"ways.py": MIX + script})).run
+    assert ran.warnings == ("The suffix iis gets no values from Incumbent.",)
+    calls = ran.calls
     assert [round(call.time_limit) for call in calls if call.time_limit < 60] == [7, 8, 7, 9, 6, 5]
     assert [call.solver for call in calls if call.is_local] == ["gams:conopt", "ipopt"]
 
