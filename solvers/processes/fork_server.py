@@ -120,8 +120,9 @@ def main(setup: Setup) -> None:
         if not setup.children_inherit_the_solver:
             _load_solver(setup)
         from solvers.processes import child
+        from solvers.processes.solver_confinement import confined, unconfined
 
-        child.work(channel)
+        child.work(channel, confined if setup.confined else unconfined)
     else:
         # The supervisor was killed before it could remove the empty folder that it made for us.
         with contextlib.suppress(OSError):

@@ -5,6 +5,7 @@ import os
 import sqlite3
 import subprocess
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from celery import Celery
@@ -37,8 +38,9 @@ def test_an_unsafe_or_wrong_setup_does_not_start(tmp_path, argument, environment
     assert cause in done.stderr
 
 
-def test_a_solver_that_is_killed_is_replaced(app, split_nl):
-    id, seen = under_way(app, split_nl)
+def test_a_solver_is_confined_and_is_replaced_when_it_is_killed(app, split_nl):
+    id, seen = under_way(app, split_nl, workers=1)
+    assert all("Seccomp:\t2" in Path(f"/proc/{each.pid}/status").read_text() for each in solvers_of(app.process))
     kill(solvers_of(app.process))
     eventually(lambda: any("Restarting" in warning for warning in processes.warnings(app, id)))
     await_progress(app, id)

@@ -25,7 +25,7 @@ def work(slots: int, *, unconfined_scripts: bool, tied: bool) -> None:
     if tied:
         threading.Thread(target=_end_with_parent, daemon=True).start()
     with (
-        service.Supervisor(memory_limit=settings.SOLVER_MEMORY, niceness=_SOLVER_NICENESS) as supervisor,
+        service.Supervisor(memory_limit=settings.SOLVER_MEMORY, niceness=_SOLVER_NICENESS, confined=True) as supervisor,
         closing(ScriptPolicy(unconfined=unconfined_scripts)) as scripts,
     ):
         executor = Executor(identity.worker_name(), supervisor, scripts)
