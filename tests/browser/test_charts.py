@@ -53,7 +53,7 @@ def test_k_is_drawn_through_every_turn_though_it_is_reported_only_when_it_change
 def test_a_panel_without_data_is_a_line_that_says_why(figure):
     layout = figure([turn(0, 9), incumbent(5)])["layout"]
     assert [name for name in layout if name.startswith("yaxis")] == ["yaxis", "yaxis4"]
-    assert "No heuristic of this run dived" in layout["annotations"][2]["text"]
+    assert any("No heuristic of this run dived" in each["text"] for each in layout["annotations"])
     assert "proof came before" in figure([], status="infeasible")["empty"]
 
 

@@ -102,7 +102,7 @@ export class AnswerCard {
     const objective = this.#query.alternative ? alternatives[this.#query.alternative - 1]?.objective : this.feed.search.incumbents[this.#query.incumbent - 1]?.objective;
     tell($("#breakdown", this.root), solved && breakdown(contents.objective, objective ?? run.objective));
     this.#parts = partsOf(contents.items, { changes: run.incumbent_count > 1 && !this.#query.alternative, alternatives: run.alternatives > 1 && solved ? alternatives.length : null });
-    this.context = { point: this.#query, solved, hasDuals: contents.has_duals };
+    this.context = { model: run.solve?.id, point: this.#query, solved, hasDuals: contents.has_duals };
     $(".answer-body", this.root).hidden = false;
     // What was chosen for the user is chosen anew when the nearest point gives way to a solution.
     const id = recall("show") ?? (this.#part && solved === this.wasSolved ? this.#part.id : null);

@@ -44,9 +44,9 @@ export class Pane {
     remember(Object.fromEntries([...KEPT, "chart"].map((name) => [name, null])));
   }
 
-  /** `context` has the API's query for the `point`, whether it is a solution, and whether it has duals. */
+  /** `context` tells one `model` from another, and has the API's query for the `point`, `solved` and `hasDuals`. */
   show(part, context) {
-    const isNew = part.id !== this.part?.id || context.solved !== this.context.solved;
+    const isNew = part.id !== this.part?.id || context.solved !== this.context.solved || context.model !== this.context.model;
     Object.assign(this, { part, context });
     const { fields } = this;
     const best = bestChoices(part, context.solved);
@@ -99,7 +99,7 @@ export class Pane {
     this.choices.changes = { incumbent: this.#incumbent, since: Number(fields.since.value) || this.#incumbent - 1 };
 
     // A table keeps its page and its order for as long as its columns stay the same.
-    const built = [part.id, this.#view, part.duals > 0, context.solved, this.#view === "table" && across].join();
+    const built = [context.model, part.id, this.#view, part.duals > 0, context.solved, this.#view === "table" && across].join();
     if (built !== this.#built) this.table = this.#build();
     this.#built = built;
     if (page) this.table.turnTo(page);

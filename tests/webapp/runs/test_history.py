@@ -6,6 +6,7 @@ from solvers import service
 from webapp.runs import event_store, history
 from webapp.runs.contributions import contributions
 from webapp.runs.models import Digest, Run, StoredModel
+from webapp.runs.outlook import Outlook, outlook
 
 
 def busy_search(turns):
@@ -38,6 +39,19 @@ def test_thinning_keeps_incumbents_extremes_totals_and_the_open_turn():
         ("c", 1, 0, 0, True),
     ]
     assert [row.seconds for row in rows] == pytest.approx([100, 100, 1])
+
+
+def test_thinning_keeps_the_latest_k_and_how_often_the_best_value_was_found_again():
+    events = [
+        service.Incumbent(seconds=1, objective=9, heuristic="a", max_violation=0, values=[0]),
+        service.Rediscovery(seconds=2, objective=9, heuristic="b"),
+        service.Incumbent(seconds=3, objective=7, heuristic="a", max_violation=0, values=[0]),
+        *(service.Vns(seconds=4, heuristic="a", k=k) for k in (4, 1, 9, 6, 5)),
+        *(service.Rediscovery(seconds=5, objective=7, heuristic="b") for _ in range(3)),
+    ]
+    thinned = history.History(0, history.thin([event.to_json() | {"number": i} for i, event in enumerate(events)]))
+    assert [event["k"] for event in thinned.named("vns")] == [1, 9, 5]
+    assert outlook(Run(reason="stall"), thinned, service.Findings()) == Outlook(3, 3, None, "stall")
 
 
 @pytest.mark.parametrize("sign", [1, -1])
