@@ -42,7 +42,7 @@ class SideBySide:
 
     def variables(self, q: str) -> Indices:
         """Those that differ."""
-        return self._best.integers_first(self._changed.any(axis=0), q)
+        return self._best.integers_first(np.asarray(self._changed.any(axis=0)), q)
 
     def variable(self, j: int) -> Difference:
         entry, values = self._best.variables.entry(j), [finite(each.variables.denoised[j]) for each in self._tables]
