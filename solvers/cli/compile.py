@@ -18,7 +18,7 @@ def compile_kernels() -> None:
     @contextmanager
     def announced() -> Iterator[None]:
         place = "the package" if folder == BESIDE_THE_SOURCE else folder
-        click.echo(f"Compiling the solver's kernels into {place}. It takes about half a minute on two cores.")
+        click.echo(f"Compiling the solver's kernels into {place}. This is done once, on all cores.")
         yield
 
     load_kernels(announced)
