@@ -251,6 +251,7 @@ def append(run: Run, messages: list[dict[str, Any]]) -> None:
     run.event_count += len(messages)
     run.size += sum(len(json.dumps(message)) for message in messages)
     if run.part_of is not None and run.part_of.main_id == run.id:
+        _show_result(run.part_of, of=run)
         append(run.part_of, of_the_search(messages))
 
 

@@ -23,4 +23,4 @@ def own_supervisor() -> Iterator[service.Supervisor]:
 
 @cache
 def _supervisor() -> service.Supervisor:
-    return service.Supervisor(memory_limit=settings.SOLVER_MEMORY)
+    return service.Supervisor(memory_limit=settings.SOLVER_MEMORY, confined=True)

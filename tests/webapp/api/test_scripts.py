@@ -58,6 +58,8 @@ def test_the_stream_and_the_history_follow_the_main_solve(app, study):
     assert numbers == tuple(range(1, len(numbers) + 1))
     assert (names.count("finished"), names[-1]) == (1, "state")
     assert [event for event in events if event["event"] == "incumbent"][-1]["objective"] == study["objective"]
+    since = next(i for i, event in enumerate(events) if event.get("id") == study["solve"]["id"])
+    assert (clock := [event["seconds"] for event in events[since:]]) == sorted(clock)
     history = app.json(f"/runs/{study['id']}/history")
     assert history["event_count"] == numbers[-1]
     assert history["events"] == app.json(f"/runs/{study['solve']['id']}/history")["events"]
