@@ -10,8 +10,8 @@ import pyomo.environ as pyo
 
 MW = pyo.units.MW
 UNITS = [f"Unit {letter}" for letter in "ABCDEFGHIJ"]
-LOAD_SHARE = {"00:00": 0.42, "03:00": 0.38, "06:00": 0.55, "09:00": 0.74}
-LOAD_SHARE |= {"12:00": 0.80, "15:00": 0.71, "18:00": 0.84, "21:00": 0.58}
+# By hour, the load as a part of all capacity.
+LOAD_SHARE = {0: 0.42, 3: 0.38, 6: 0.55, 9: 0.74, 12: 0.80, 15: 0.71, 18: 0.84, 21: 0.58}
 
 rng = random.Random(7)
 most = {u: rng.randint(80, 420) for u in UNITS}
@@ -25,45 +25,45 @@ load = {t: share * sum(most.values()) for t, share in LOAD_SHARE.items()}
 
 m = pyo.ConcreteModel("Power dispatch")
 m.unit = pyo.Set(initialize=UNITS)
-m.period = pyo.Set(initialize=list(LOAD_SHARE))
+m.hour = pyo.Set(initialize=list(LOAD_SHARE))
 m.fuel_price = pyo.Param(initialize=1.0, mutable=True, doc="Price of fuel, as a multiple of today's")
 m.reserve_factor = pyo.Param(initialize=1.08, mutable=True, doc="Running capacity needed for each MW of load")
 
-m.on = pyo.Var(m.unit, m.period, domain=pyo.Binary, doc="The unit is running")
-m.started = pyo.Var(m.unit, m.period, bounds=(0, 1), doc="The unit has just been started")
+m.on = pyo.Var(m.unit, m.hour, domain=pyo.Binary, doc="The unit is running")
+m.started = pyo.Var(m.unit, m.hour, bounds=(0, 1), doc="The unit has just been started")
 m.extra = pyo.Var(
-    m.unit, m.period, bounds=lambda m, u, t: (0, most[u] - least[u]), units=MW, doc="Output above the minimum"
+    m.unit, m.hour, bounds=lambda m, u, t: (0, most[u] - least[u]), units=MW, doc="Output above the minimum"
 )
 
 
-@m.Expression(m.unit, m.period, doc="Output in MW")
+@m.Expression(m.unit, m.hour, doc="Output in MW")
 def output(m, u, t):
     return least[u] * m.on[u, t] + m.extra[u, t]
 
 
-@m.Constraint(m.period, doc="Output meets the load")
+@m.Constraint(m.hour, doc="Output meets the load")
 def balance(m, t):
     return sum(m.output[u, t] for u in m.unit) == load[t]
 
 
-@m.Constraint(m.period, doc="The running units have capacity to spare")
+@m.Constraint(m.hour, doc="The running units have capacity to spare")
 def reserve(m, t):
     return sum(most[u] * m.on[u, t] for u in m.unit) >= m.reserve_factor * load[t]
 
 
-@m.Constraint(m.unit, m.period, doc="Only a running unit has output")
+@m.Constraint(m.unit, m.hour, doc="Only a running unit has output")
 def only_if_on(m, u, t):
     return m.output[u, t] <= most[u] * m.on[u, t]
 
 
-@m.Constraint(m.unit, m.period, doc="A unit that was off has to be started")
+@m.Constraint(m.unit, m.hour, doc="A unit that was off has to be started")
 def start(m, u, t):
-    return m.started[u, t] >= m.on[u, t] - m.on[u, m.period.prevw(t)]
+    return m.started[u, t] >= m.on[u, t] - m.on[u, m.hour.prevw(t)]
 
 
-@m.Constraint(m.unit, m.period, doc="Output changes by at most half the capacity")
+@m.Constraint(m.unit, m.hour, doc="Output changes by at most half the capacity")
 def ramp(m, u, t):
-    return -0.5 * most[u], m.output[u, t] - m.output[u, m.period.prevw(t)], 0.5 * most[u]
+    return -0.5 * most[u], m.output[u, t] - m.output[u, m.hour.prevw(t)], 0.5 * most[u]
 
 
 def fuel_used(u, t):

@@ -6,6 +6,7 @@ from django.urls import include, path
 from webapp.api.root import api
 from webapp.ops import metrics, probes
 from webapp.pages import views
+from webapp.scenarios import views as scenarios
 
 urlpatterns = [
     path("", views.upload, name="upload"),
@@ -13,6 +14,8 @@ urlpatterns = [
     path("runs/<uuid:id>/", views.run, name="run"),
     path("models/", views.models, name="models"),
     path("models/<uuid:id>/", views.model, name="model"),
+    path("models/<uuid:id>/what-if/", scenarios.what_if, name="what-if"),
+    path("sweeps/<uuid:id>/", scenarios.sweep, name="sweep"),
     path("pipelines/", views.pipelines, name="pipelines"),
     path("compare/", views.compare, name="compare"),
     path("api/docs", views.api_docs, name="api-docs"),

@@ -34,7 +34,7 @@ class DifferencesOut(Schema):
     inputs: list[differences.Input] = Field(description="The parameters, bounds and options that differ.")
     files: list[differences.FileChange] = Field(description="Those that are not as in the first run.")
     objectives: list[float | None]
-    expressions: list[differences.Quantity] = Field(description="Those without an index, and others that differ.")
+    expressions: list[differences.Quantity] = Field(description="Those without an index.")
 
 
 @router.get("/differences", response=DifferencesOut)
@@ -51,7 +51,7 @@ def get_differences(request: HttpRequest, chosen: Query[Chosen]) -> dict[str, ob
 
 @router.get("/differences/variables", response=Page[differences.Quantity])
 def list_differing_variables(request: HttpRequest, search: Query[VariableSearch]) -> dict[str, object]:
-    """The variables whose values differ between the best solutions: integers first, then by the size of the change."""
+    """The variables and indexed expressions that differ between the best solutions: integers first, then by size."""
     answers = [answer_of(run) for run in search.runs(request)]
     names = differences.variables(answers, search.q)
     return search.cut(names, len(names), lambda name: differences.quantity(name, answers))

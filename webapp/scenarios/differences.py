@@ -82,21 +82,23 @@ def files(runs: Sequence[Run]) -> list[FileChange]:
 
 
 def expressions(answers: Sequence[Answer | None]) -> list[Quantity]:
-    """Those without an index, then the others that differ."""
-    solved = [answer for answer in answers if answer]
-    names = _union([answer.expressions for answer in solved])
-    values = _table(names, answers)
-    listed = [k for k, name in enumerate(names) if "[" not in name]
-    listed += [k for k in np.flatnonzero(_moved(values)).tolist() if "[" in names[k]]
-    return [quantity(names[k], answers) for k in listed[:MAX_LISTED]]
+    """Those without an index."""
+    names = [name for name in _union([answer.expressions for answer in answers if answer]) if "[" not in name]
+    return [quantity(name, answers) for name in names[:MAX_LISTED]]
 
 
 def variables(answers: Sequence[Answer | None], q: str) -> list[str]:
-    """The names of those that differ: integers first, as they are the decisions, and then by how far they moved."""
+    """The names of those that differ, and of such indexed expressions.
+
+    Integers come first, as they are the decisions, and then what has moved furthest.
+    """
     solved = [answer for answer in answers if answer]
     if len(solved) < 2:
         return []
-    names = [name for name in _union([answer.columns for answer in solved]) if q.casefold() in name.casefold()]
+    indexed = [name for name in _union([answer.expressions for answer in solved]) if "[" in name]
+    names = [
+        name for name in _union([answer.columns for answer in solved]) + indexed if q.casefold() in name.casefold()
+    ]
     integers = {each.problem.variable_names[j] for each in solved for j in np.flatnonzero(each.problem.integer)}
     moved = _moved(_table(names, answers))
     order = sorted(np.flatnonzero(moved), key=lambda k: (names[k] not in integers, -moved[k]))

@@ -22,14 +22,20 @@ function trace({ run, incumbents }, index, look, height) {
   };
 }
 
+/** Across models too, so that two scenarios are drawn as far apart as they are. */
+function bestOf(entries, sense) {
+  const values = entries.filter((entry) => entry.run.model.sense === sense).map((entry) => entry.best);
+  return sense === "max" ? Math.max(...values) : Math.min(...values);
+}
+
 export function comparisonFigure(entries, { view, logTime, width }) {
   const look = theme();
   const solved = entries.filter((entry) => entry.incumbents.length);
-  const severalModels = new Set(entries.map((entry) => entry.run.model.id)).size > 1;
-  const asGap = solved.length > 0 && (view === "gap" || severalModels);
+  const asGap = solved.length > 0 && view === "gap";
   const values = solved.flatMap((entry) => entry.incumbents.map((step) => step.objective));
   const scale = objectiveScale(view, { values, best: solved[0]?.best, keep: solved.map((entry) => entry.run.objective) });
-  const data = solved.map((entry) => trace(entry, entries.indexOf(entry), look, asGap ? (value) => 100 * gap(value, entry.best) : scale.place));
+  const gapOf = (entry) => (value) => 100 * gap(value, bestOf(solved, entry.run.model.sense));
+  const data = solved.map((entry) => trace(entry, entries.indexOf(entry), look, asGap ? gapOf(entry) : scale.place));
 
   const first = Math.min(...solved.map((entry) => entry.first_solution_seconds));
   const last = Math.max(...entries.map((entry) => entry.run.seconds)) || 1;
@@ -43,8 +49,6 @@ export function comparisonFigure(entries, { view, logTime, width }) {
     annotations: solved.length ? [] : [excuse(look, "y", "None of these runs has a solution so far.", width - 74)],
   };
   const outside = asGap ? 0 : values.filter((value) => !scale.shows(value)).length;
-  const note = severalModels
-    ? "These runs are on different models, so each is shown as its gap to the best value on its own model."
-    : outside && `Outside this view: ${plural(outside, "early solution")}. All and Log show everything.`;
+  const note = outside && `Outside this view: ${plural(outside, "early solution")}. All and Log show everything.`;
   return { data, layout, note: note || "" };
 }

@@ -7,11 +7,12 @@ import { deleteModel, renameModel } from "../model/actions.js";
 
 const search = $("input[type=search]");
 const TAGS = { pending: () => h("span.tag", "being read"), failed: () => h("span.tag.error", "not readable") };
+const stateTag = (model) => (model.question ? h("span.tag.warning", "needs a choice") : TAGS[model.state]?.());
 
 const row = (model) =>
   h(
     "tr",
-    h("td.name", h("a", { href: `/models/${model.id}/` }, model.name), TAGS[model.state]?.()),
+    h("td.name", h("a", { href: `/models/${model.id}/` }, model.name), model.version_count > 1 && h("span.tag", `${model.version_count} versions`), stateTag(model)),
     h("td.name.code.muted.wide-only", model.files.join(", ")),
     h("td.number", count(model.run_count)),
     numberCell(model.best),
@@ -26,8 +27,15 @@ const row = (model) =>
 
 const list = new PagedTable($(".list"), {
   label: "Models",
-  columns: ["Model", ["th.wide-only", "Files"], ["th.number", "Runs"], ["th.number", "Best"], ["th.wide-only", "Uploaded"], hiddenHeading("Actions")],
-  load: (page) => get("/models", { page, page_size: 20, q: search.value }),
+  columns: [
+    ["th", "Model", null, "name"],
+    ["th.wide-only", "Files"],
+    ["th.number", "Runs", "Of the first version", "run_count"],
+    ["th.number", "Best", "Of the first version", "best"],
+    ["th.wide-only", "Uploaded", null, "created"],
+    hiddenHeading("Actions"),
+  ],
+  load: (page, sort) => get("/models", { page, sort, page_size: 20, q: search.value }),
   row,
   empty: () =>
     search.value
