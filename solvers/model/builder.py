@@ -100,6 +100,7 @@ class ProblemBuilder:
         self._rows: list[_Row] = []
         self.ordered_sets: list[SpecialOrderedSet] = []
         self.complementarities: list[Complementarity] = []
+        self._kept: list[int] = []
 
     def add_variable(
         self,
@@ -196,8 +197,7 @@ class ProblemBuilder:
         # A row's constant stays in its body, because the feasibility tolerance is relative to the bounds as given.
         bodies = [self._with_constant(row.body) for row in self._rows]
         kept = self._nodes_used_by([objective.terms, *bodies])
-        position = np.zeros(len(self._nodes), dtype=np.int64)
-        position[kept] = np.arange(len(kept))
+        position, self._kept = self._positions(kept), kept
         variables, rows = self._variables, self._rows
         return Problem(
             graph=self._graph(kept, position),
@@ -218,6 +218,21 @@ class ProblemBuilder:
             ordered_sets=tuple(self.ordered_sets),
             complementarities=tuple(self.complementarities),
         )
+
+    def cancelled(self) -> Graph | None:
+        """After `build`: the functions that it left out, as in `0 * log(x)`, if there are any."""
+        if len(self._kept) == len(self._nodes):
+            return None
+        left_out = set(range(len(self._nodes))).difference(self._kept)
+        if not (functions := [i for i in left_out if self._nodes[i].op not in (Op.SUM, Op.PRODUCT)]):
+            return None
+        needed = self._nodes_used_by([dict.fromkeys(functions, 1.0)])
+        return self._graph(needed, self._positions(needed))
+
+    def _positions(self, kept: list[int]) -> Indices:
+        position = np.zeros(len(self._nodes), dtype=np.int64)
+        position[kept] = np.arange(len(kept))
+        return position
 
     def _with_constant(self, body: Affine) -> dict[int, float]:
         return {**body.terms, self.node(Affine(1.0)): body.constant} if body.constant else body.terms
