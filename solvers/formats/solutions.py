@@ -140,6 +140,8 @@ def _csv_cells(row: list[str], wanted: tuple[int, int], width: int, line: int) -
     if len(row) <= max(wanted) or any(cell.strip() for cell in row[width:]):
         raise InputError("expected a name and a value; put a name with a comma in quotes", line=line)
     name, value = (row[column].strip() for column in wanted)
+    if value and not name:
+        raise InputError(f"the value {value[:40]!r} has no name", line=line)
     return name[1:] if as_text_cell(name[1:]) == name else name, value, line
 
 

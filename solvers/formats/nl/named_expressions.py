@@ -30,7 +30,8 @@ class NamedExpressions:
         values: Floats = problem.rows.matrix @ problem.graph.evaluate(own)
         if self._objectives is None:
             return values
-        return np.append(values, np.nan)[np.array(self._objectives, dtype=np.int64).clip(-1, len(values))]
+        places = np.array(self._objectives, dtype=np.int64).clip(-1, len(values))
+        return np.asarray(np.append(values, np.nan)[places])
 
     @cached_property
     @without_garbage_collection()

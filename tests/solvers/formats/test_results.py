@@ -176,6 +176,7 @@ def test_duals_are_in_the_files_only_of_the_solution_that_they_belong_to(problem
         ("a.json", '{"=cmd|x": 1, "=cmd|x": 2}', "two different values"),
         ("a.json", '{\n"x": }', "line 2: this is not valid JSON"),
         ("a.csv", "variable,value\n=cmd|x,1,5\n", "line 2: expected a name and a value"),
+        ("a.csv", "variable;value\n;1\n", "line 2: the value '1' has no name"),
         ("a.csv", "variable;value\n=cmd|x;1,500\n", "line 2: the comma"),
         ("a.csv", "variable;value\n=cmd|x;1,5\n'quoted;2.5\n", "line 3: '2.5' has a decimal point, but '1,5'"),
         ("a.csv", "variable;value\n=cmd|x;1,5\n'quoted;1.2.3\n", "line 3: .* not a number"),
