@@ -60,10 +60,15 @@ class Problem:
     """How many of the rows, the last ones, are logical constraints: a truth value that must be 1."""
     verbatim: Callable[[int, Floats], float] | None = field(default=None, init=False)
     """A row's body at a point, evaluated as the file has it. Row m is the objective. A derived problem has none."""
+    cancelled: Graph | None = field(default=None, init=False)
+    """Functions that the file has and the graph lacks. They must be defined all the same."""
     annotations: Annotations = field(default_factory=Annotations, init=False)
     """A derived problem has none of these either."""
 
-    def read_from(self, verbatim: Callable[[int, Floats], float], annotations: Annotations) -> Self:
+    def read_from(
+        self, verbatim: Callable[[int, Floats], float], cancelled: Graph | None, annotations: Annotations
+    ) -> Self:
+        object.__setattr__(self, "cancelled", cancelled)
         object.__setattr__(self, "verbatim", verbatim)
         object.__setattr__(self, "annotations", annotations)
         return self

@@ -39,7 +39,8 @@ def read_problem(path: Path | str) -> Problem:
     problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
     _require_defined_constants(problem, path.name)
     problem = _narrowed(_with_domains(problem, header, segments), supplement.bounds, path.name)
-    return problem.read_from(Verbatim(data, header, names, k), _annotations(data, names, supplement))
+    verbatim = Verbatim(data, header, names, k)
+    return problem.read_from(verbatim, builder.cancelled(), _annotations(data, names, supplement))
 
 
 def read_annotations(path: Path) -> Annotations:

@@ -75,6 +75,8 @@ class Verbatim:
 
     def __call__(self, row: int, x: Floats) -> float:
         transcript, known = self._transcript, dict[int, float]()
+        if row >= len(transcript.bodies) and not transcript.objectives:
+            return 0.0
         pending = [
             id(transcript.bodies[row] if row < len(transcript.bodies) else transcript.objectives[self._objective])
         ]
