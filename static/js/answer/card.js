@@ -24,6 +24,9 @@ export class AnswerCard {
   #inView = false;
   #parts = [];
   #part = null;
+  #settle;
+  /** Resolves when the first table is on the page, or has failed to come. */
+  settled = new Promise((resolve) => (this.#settle = resolve));
 
   constructor(root, feed) {
     Object.assign(this, { root, feed, select: $("#point", root), notice: $(".notice", root) });
@@ -87,7 +90,9 @@ export class AnswerCard {
       this.#loaded = revision;
       tell(this.notice, "");
       this.#show(contents, others.alternatives ?? []);
+      this.pane.listed.then(this.#settle);
     } catch (error) {
+      this.#settle();
       if (error.status === undefined) throw error;
       // An address may name a solution that this run does not have.
       if (this.point !== BEST && error.status >= 404 && error.status < 500) return this.#turnTo(BEST);

@@ -102,9 +102,8 @@ export class Pane {
     const built = [context.model, part.id, this.#view, part.duals > 0, context.solved, this.#view === "table" && across].join();
     if (built !== this.#built) this.table = this.#build();
     this.#built = built;
-    if (page) this.table.turnTo(page);
-    else this.table.refresh();
-    this.sketch.show(part, this.choices, fields.quantity.selectedOptions[0].text);
+    this.listed = page ? this.table.turnTo(page) : this.table.refresh();
+    this.sketch.show(part, this.choices, fields.quantity.selectedOptions[0].text, this.listed);
     tell($(".reading", this.root), this.#reading());
   }
 

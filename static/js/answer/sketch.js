@@ -24,8 +24,8 @@ export class Sketch {
     });
   }
 
-  /** `label` is that of the quantity. */
-  show(part, choices, label) {
+  /** `label` is that of the quantity. The chart waits for the promise that its table has been `listed`. */
+  show(part, choices, label, listed) {
     const offered = charts(part, choices.across);
     const type = [recall("chart"), bestChart(part, choices.across), "none"].find((type) => offered.some(([value]) => value === type)) ?? "none";
     const subject = [part.id, type, choices.across, choices.quantity].join();
@@ -39,7 +39,7 @@ export class Sketch {
     this.root.classList.toggle("unwanted", type === "none");
     fill(this.choices, offered.map(([value, text]) => h("label", h("input", { type: "radio", name: "chart", value }), text)));
     for (const input of $$("input", this.choices)) input.checked = input.value === type;
-    if (type !== "none") this.load();
+    if (type !== "none") Promise.resolve(listed).then(this.load);
   }
 
   async #load() {

@@ -8,8 +8,17 @@ const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: fal
 const PAUSE = 100;
 const MARGIN = 8;
 
-// Plotly is large, so the rest of the page does not wait for it.
-const plotlyLoaded = window.Plotly ?? new Promise((resolve) => $("#plotly").addEventListener("load", resolve));
+let loading;
+
+/** Plotly is large, so no page waits for it. One that names it in a link has it loaded only for the first chart. */
+function plotlyLoaded() {
+  const load = () => {
+    const tag = $("#plotly");
+    const script = tag.href ? document.head.appendChild(h("script", { src: tag.href })) : tag;
+    return new Promise((resolve) => script.addEventListener("load", resolve));
+  };
+  return window.Plotly ?? (loading ??= load());
+}
 
 /**
  * Draws in the markup of parts/chart.html, of which only the `.plot` (or a `.diagram`) is required.
@@ -44,7 +53,7 @@ export class Plot {
   }
 
   async #render() {
-    await plotlyLoaded;
+    await plotlyLoaded();
     if (this.#dragging) return;
     const { view, log_time: logTime } = this.controls?.elements ?? {};
     const width = this.element.clientWidth;

@@ -107,7 +107,8 @@ const showSearch = paced(() => {
   }
   const warnings = search.log.filter((event) => event.level === "warning").length;
   tell($("#warnings"), warnings > 0 && plural(warnings, "warning"));
-  plot.draw();
+  if (run.incumbent_count && !isActive(run)) answer.settled.then(plot.draw);
+  else plot.draw();
   showPanelSoon();
 }, 50);
 

@@ -52,7 +52,8 @@ function gapAdvice(run, search, outlook) {
   if (run.status !== "feasible" || search.withdrawn) return "";
   if (outlook.weak_bound) return outlook.weak_bound;
   if (isActive(run) || (run.gap !== null && run.gap < WIDE_GAP)) return "";
-  return "The gap is the most that could still be gained, and it is as wide as the proof is weak. The solution may well be optimal.";
+  if (run.gap === null) return "Without a bound, nothing says how far from optimal the solution is.";
+  return "It is the most that could still be gained. A wide one may come from a weak bound rather than from a poor solution.";
 }
 
 function stopRules(run) {
