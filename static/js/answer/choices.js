@@ -12,10 +12,11 @@ export function quantities({ kind, duals, equality }) {
   return equality ? [...dual, ["value", "Value"]] : [["slack", "Slack"], ...dual, ["value", "Value"]];
 }
 
-/** The last set, as in a matrix, unless it is too long and another is shorter. */
+/** The last set, as in a matrix, unless it is too long and another is much shorter. */
 function bestAcross(sets) {
   const shortest = sets.filter((set) => set.size > 1).reduce((a, b) => (b.size <= a.size ? b : a), sets.at(-1));
-  return sets.indexOf(sets.at(-1).size <= COLUMNS ? sets.at(-1) : shortest);
+  const last = sets.at(-1);
+  return sets.indexOf(last.size <= COLUMNS || (shortest.size > COLUMNS && last.size < 4 * shortest.size) ? last : shortest);
 }
 
 /** A line chart runs along a set of numbers, such as hours, and the longer one if there are two. */
