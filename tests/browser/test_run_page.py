@@ -119,7 +119,8 @@ def test_a_solution_is_browsed_compared_and_continued(app, page, tmp_path):
     expect(page.get_by_role("link", name="an earlier run")).to_have_attribute("href", f"/runs/{id}/")
     expect(page.locator("#command")).to_contain_text(re.compile("--pipeline recipe .* --start solution.json"))
     eventually(lambda: points(page, "incumbent"))
-    assert points(page, "incumbent")[0][1] == pytest.approx(models.CRATES_OPTIMUM, abs=1e-4)
+    first, *_, last = (objective for _, objective in points(page, "incumbent"))
+    assert (first, last) == (20, pytest.approx(models.CRATES_OPTIMUM, abs=1e-4))
 
 
 def test_without_a_solution_the_violations_are_shown_and_the_run_can_be_repeated(app, page, tmp_path):
