@@ -14,6 +14,8 @@ const TIME_AXIS = 22;
 const LETTER = 6.2;
 const OBJECTIVE = { least: 150, most: 300 };
 const SERIES = { least: 56, most: 100 };
+/** The first three panels get this much before the lanes get any of the first screen. */
+const BEFORE_LANES = 340;
 
 const clamp = (value, { least, most }) => Math.round(Math.min(most, Math.max(least, value)));
 
@@ -51,7 +53,8 @@ function key({ title, measures, heuristics = [] }, search, look, width) {
 function shareHeight([objective, vns, dive, timeline], room) {
   const series = [vns, dive].filter((panel) => panel.traces.length);
   const headings = [objective, vns, dive, timeline].reduce((sum, panel) => sum + panel.heading.height, 0);
-  const spare = room - headings - TIME_AXIS - timeline.height;
+  const withoutLanes = room - headings - TIME_AXIS;
+  const spare = Math.max(withoutLanes - timeline.height, Math.min(withoutLanes, BEFORE_LANES));
   for (const panel of series) panel.height = clamp(0.22 * spare, SERIES);
   objective.height = clamp(spare - series.reduce((sum, panel) => sum + panel.height, 0), OBJECTIVE);
 }
