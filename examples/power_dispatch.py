@@ -26,6 +26,7 @@ load = {t: share * sum(most.values()) for t, share in LOAD_SHARE.items()}
 m = pyo.ConcreteModel("Power dispatch")
 m.unit = pyo.Set(initialize=UNITS)
 m.hour = pyo.Set(initialize=list(LOAD_SHARE))
+m.load_factor = pyo.Param(initialize=1.0, mutable=True, doc="Load, as a multiple of today's")
 m.fuel_price = pyo.Param(initialize=1.0, mutable=True, doc="Price of fuel, as a multiple of today's")
 m.reserve_factor = pyo.Param(initialize=1.08, mutable=True, doc="Running capacity needed for each MW of load")
 
@@ -43,12 +44,12 @@ def output(m, u, t):
 
 @m.Constraint(m.hour, doc="Output meets the load")
 def balance(m, t):
-    return sum(m.output[u, t] for u in m.unit) == load[t]
+    return sum(m.output[u, t] for u in m.unit) == m.load_factor * load[t]
 
 
 @m.Constraint(m.hour, doc="The running units have capacity to spare")
 def reserve(m, t):
-    return sum(most[u] * m.on[u, t] for u in m.unit) >= m.reserve_factor * load[t]
+    return sum(most[u] * m.on[u, t] for u in m.unit) >= m.reserve_factor * m.load_factor * load[t]
 
 
 @m.Constraint(m.unit, m.hour, doc="Only a running unit has output")

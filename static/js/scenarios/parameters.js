@@ -6,7 +6,7 @@ import { count, number } from "../lib/format.js";
 import { paced } from "../lib/pace.js";
 
 const SHOWN = 8;
-const how = () => ["The model has no mutable parameters. In a script, declare one as ", h("code", "Param(initialize=1, mutable=True)"), "."];
+const how = () => ["No mutable parameters are known. In a script, declare one as ", h("code", "Param(initialize=1, mutable=True)"), "."];
 
 export class Parameters {
   /** By name, the new value, or null to take an override back. */
