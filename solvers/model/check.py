@@ -88,11 +88,16 @@ def check(problem: Problem, x: Floats) -> Verdict:
 
 
 def _is_undefined_as_written(problem: Problem, values: Floats) -> bool:
-    """Within a rounding error of a domain's end, only the file's own order of operations tells which side it is."""
-    if problem.verbatim is None or not problem.graph.is_partial or not problem.cost[problem.n :].any():
+    """Only the file's own operations tell for a term that cancels, and within a rounding error of a domain's end."""
+    if problem.verbatim is None:
         return False
-    is_at_an_end = (running_errors(problem.graph, values, EPSILON)[problem.cost != 0] == np.inf).any()
-    return bool(is_at_an_end) and not math.isfinite(problem.verbatim(problem.m, values[: problem.n]))
+    x, doubtful = values[: problem.n], []
+    if problem.cancelled and not np.isfinite(problem.cancelled.evaluate(x)).all():
+        doubtful = [*range(problem.m - problem.logical_rows), problem.m]
+    elif problem.graph.is_partial and problem.cost[problem.n :].any():
+        is_at_an_end = running_errors(problem.graph, values, EPSILON)[problem.cost != 0] == np.inf
+        doubtful = [problem.m] if is_at_an_end.any() else []
+    return not all(math.isfinite(problem.verbatim(i, x)) for i in doubtful)
 
 
 def _allowing_for_steps(problem: Problem, x: Floats, exact: Verdict) -> Verdict:

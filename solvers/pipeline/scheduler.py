@@ -14,7 +14,7 @@ from solvers.search.heuristic import Heuristic
 from solvers.search.state import Search
 
 _BOUND_SHARE = 0.03
-_POLISH_SECONDS = 0.5
+_POLISH_SECONDS = 2.0
 _TURN = 1.0
 """A stage's time is reported in turns of about this many seconds, so that a live view is never far behind."""
 

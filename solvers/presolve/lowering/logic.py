@@ -66,13 +66,13 @@ def truth(reformulation: Reformulation, value: Affine) -> Affine:
     return 1 - equal(reformulation, value, Affine(), Push.BOTH)
 
 
-def floor(reformulation: Reformulation, value: Affine, push: Push) -> Affine:
+def floor(reformulation: Reformulation, value: Affine, push: Push, *, has_exact_range: bool) -> Affine:
     if reformulation.is_integral(value):
         return value
     definition = reformulation.builder.apply(Op.FLOOR, value)
     if not value.terms:
         return definition
-    low, high = (_floor(end) for end in reformulation.range_of(value))
+    low, high = (_floor(end, 0.0 if has_exact_range else _OUTWARD) for end in reformulation.range_of(value))
     if low == high:
         return Affine(low)
     whole = reformulation.variable(definition, (low, high), integer=True)
@@ -85,5 +85,5 @@ def floor(reformulation: Reformulation, value: Affine, push: Push) -> Affine:
     return whole
 
 
-def _floor(end: float) -> float:
-    return float(math.floor(end + min(_OUTWARD * abs(end), 0.5))) if math.isfinite(end) else end
+def _floor(end: float, allowance: float) -> float:
+    return float(math.floor(end + min(allowance * abs(end), 0.5))) if math.isfinite(end) else end

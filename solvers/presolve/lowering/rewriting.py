@@ -131,10 +131,18 @@ class Rewriting:
             return self._literal(index)
         operands = [self._values[child] for child in node.children]
         if node.op is Op.FLOOR:
-            return logic.floor(reformulation, operands[0], push)
+            return logic.floor(reformulation, operands[0], push, has_exact_range=self._has_exact_range(operands[0]))
         if is_kink(self._analysis, index):
             return self._magnitude(operands[0], push)
         return self._smooth(index, self._guards.protect(index, operands))
+
+    def _has_exact_range(self, value: Affine) -> bool:
+        """Whether it is a variable, or its negative, with the bounds that the user wrote. Nothing has rounded those."""
+        problem, ranges = self._problem, self._analysis.ranges
+        if len(value.terms) != 1 or value.constant:
+            return False
+        [(j, weight)] = value.terms.items()
+        return j < problem.n and abs(weight) == 1 and ranges[j] == (problem.lower[j], problem.upper[j])
 
     def _magnitude(self, value: Affine, push: Push) -> Affine:
         low, high = self._reformulation.range_of(value)

@@ -15,6 +15,8 @@ from solvers.search.events import Incumbent
 from tests.shared_files import SHARED, needs_shared
 from tests.solvers.solving import run
 
+ONE_VARIABLE = "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 1\n0 0\n0 0 0 0 0\n"
+
 
 def gas_line(tmp_path):
     """Weymouth's equation in pascals and metres."""
@@ -111,8 +113,14 @@ def test_the_files_own_order_agrees_with_the_graph_on_the_samples():
 
 def test_an_objective_at_its_pole_as_written_is_no_solution(tmp_path):
     """The graph multiplies by 1e-11, which leaves atanh's argument a last digit short of 1."""
-    header = "g3 1 1 0\n1 0 1 0 0\n0 1\n0 0\n0 1 0\n0 0 0 1\n0 0 0 0 0\n0 1\n0 0\n0 0 0 0 0\n"
-    (path := tmp_path / "pole.nl").write_text(header + "O0 0\no47\no3\nv0\nn1e11\nb\n0 0 1e11\nG0 1\n0 0\n")
+    (path := tmp_path / "pole.nl").write_text(ONE_VARIABLE + "O0 0\no47\no3\nv0\nn1e11\nb\n0 0 1e11\nG0 1\n0 0\n")
     problem = read_problem(path)
     assert math.isfinite(check(problem, np.array([1e11])).objective)
     assert [check(problem, np.array([x])).feasible for x in (1e11, 1e11 - 1)] == [False, True]
+
+
+@pytest.mark.parametrize("term", ["o2\nn0\no43\nv0", "o3\nn0\nv0", "o1\no43\nv0\no43\nv0", "o5\no43\nv0\nn0"])
+def test_a_term_that_cancels_must_still_be_defined(term, tmp_path):
+    (path := tmp_path / "cancels.nl").write_text(ONE_VARIABLE + f"O0 0\n{term}\nb\n0 0 1\nG0 1\n0 1\n")
+    problem = read_problem(path)
+    assert [check(problem, np.array([x])).feasible for x in (0.0, 0.5)] == [False, True]

@@ -229,3 +229,9 @@ def test_a_product_that_must_vanish_becomes_a_choice(sides):
 @pytest.mark.parametrize("problem", [battery(0, math.inf), battery(-math.inf, 1), battery(0, 0, largest=1e9)])
 def test_a_product_stays_if_it_need_not_vanish_or_its_factors_are_huge(problem):
     assert lower(problem).problem is problem
+
+
+def test_a_bound_that_is_a_last_digit_past_a_step_keeps_that_step():
+    builder = ProblemBuilder()
+    x = builder.add_variable(999.5, math.nextafter(1000, 1001))
+    assert linear_optimum(lower(builder.build(builder.apply(Op.FLOOR, -x))).problem) == pytest.approx(-1001)
