@@ -13,7 +13,7 @@ from solvers.analysis.duals import Rates, Stationarity, rates_at
 from solvers.analysis.elastic import least_relaxation
 from solvers.analysis.subsearch import Outcome
 from solvers.blocks.nlp.local_solve import complete
-from solvers.formats.findings import Duals
+from solvers.formats.findings import Duals, Relaxation
 from solvers.formats.results import nearest_point
 from solvers.model.arrays import Floats
 from solvers.model.check import check
@@ -32,6 +32,8 @@ from solvers.search.state import Search
 _LEAST_PATIENCE = 1.0
 _EXPLAINING = 10.0
 """Seconds to explain an infeasibility, within the time limit, if five times those of its proof are fewer."""
+_PERSISTING = 60.0
+"""The most seconds of a second search for a relaxation."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,19 +103,30 @@ class _Reviewer:
         clock = Clock(max(allowance.overtime, ample))
         self._report.emit(Phase, phase="explaining")
         share = 0.4 if status == "infeasible" else 1.0
-        if relaxation := least_relaxation(problem, near, self._search, share * clock.remaining):
-            near = np.array(relaxation.values)
-            if check(problem, near).max_violation <= ADMISSION:
-                return self._chance_solution(near, status)
-            if relaxation.changes:
-                nearest = asdict(replace(nearest_point(problem, near), variables={}))
-                data = vars(relaxation) | {"changes": list(map(vars, relaxation.changes)), "nearest": nearest}
-                self._report.emit(Finding, kind="relaxation", data=data)
-        if status == "infeasible":
-            effort = max(_LEAST_PATIENCE, 2 * allowance.searched)
-            for conflict in conflicts(problem, near, self._search, clock, effort):
-                self._report.emit(Finding, kind="conflict", data=vars(conflict))
+        relaxation = least_relaxation(problem, near, self._search, share * clock.remaining)
+        if relaxation and (solutions := self._tell(relaxation, status)) is not None:
+            return solutions
+        if status != "infeasible":
+            return []
+        near, effort = np.array(relaxation.values) if relaxation else near, max(_LEAST_PATIENCE, 2 * allowance.searched)
+        for conflict in conflicts(problem, near, self._search, clock, effort):
+            self._report.emit(Finding, kind="conflict", data=vars(conflict))
+        # The run has time left, and nothing else to do with it.
+        seconds = min(self._clock.remaining, _PERSISTING)
+        if not relaxation and seconds and (relaxation := least_relaxation(problem, near, self._search, seconds)):
+            return self._tell(relaxation, status) or []
         return []
+
+    def _tell(self, relaxation: Relaxation, status: Status) -> list[Floats] | None:
+        """None unless its point is a solution after all."""
+        x = np.array(relaxation.values)
+        if check(self._problem, x).max_violation <= ADMISSION:
+            return self._chance_solution(x, status)
+        if relaxation.changes:
+            nearest = asdict(replace(nearest_point(self._problem, x), variables={}))
+            data = vars(relaxation) | {"changes": list(map(vars, relaxation.changes)), "nearest": nearest}
+            self._report.emit(Finding, kind="relaxation", data=data)
+        return None
 
     def _chance_solution(self, x: Floats, status: Status) -> list[Floats]:
         """Whoever names a pipeline wants to know what that finds. But a solution always refutes a proof."""

@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 
 from solvers.analysis.conflict import conflicts
+from solvers.analysis.elastic import least_relaxation
 from solvers.analysis.subsearch import Outcome
 from solvers.formats.findings import Conflict, Findings
 from solvers.model.check import check
@@ -36,6 +37,14 @@ def test_a_mistyped_load_is_blamed_and_no_other_hour(tmp_path):
     assert (findings.relaxation.least, findings.relaxation.changes[0].amount) == (True, pytest.approx(2665))
     assert set(findings.conflict.constraints) == {"balance[9]", *(f"top[{unit},9]" for unit in UNITS)}
     assert (findings.conflict.bounds, findings.conflict.irreducible) == ((), True)
+
+
+def test_a_relaxation_that_was_not_found_at_first_is_sought_again_with_the_time_that_is_left(tmp_path, monkeypatch):
+    searches = iter([lambda *_: None, least_relaxation])
+    monkeypatch.setattr("solvers.pipeline.review.least_relaxation", lambda *given: next(searches)(*given))
+    findings, _ = reviewed(problem_of(contradiction(), tmp_path), "infeasible")
+    assert findings.conflict.irreducible
+    assert [each.name for each in findings.relaxation.changes] == ["far_out"]
 
 
 def test_a_conflict_may_rest_on_integrality_and_names_only_the_sides_that_it_needs(tmp_path):
