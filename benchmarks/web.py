@@ -158,6 +158,8 @@ m.total = pyo.Objective(expr=sum(m.x.values()))
         page.goto("about:blank")
         page.goto(f"/runs/{id}/", wait_until="commit")
         delays.append(page.evaluate(SHOWN, "#solution tbody tr") / 1000)
+        # Or the next visit would wait for this one's heat map.
+        page.evaluate(SHOWN, ".diagram image")
     report(f"First table of {VARIABLES:,} variables, with the model not yet loaded", delays[:1])
     report(f"First table of {VARIABLES:,} variables", delays[1:])
     for part in ("variable:x", "constraint:pair"):

@@ -37,12 +37,17 @@ def open_solved(app, page, folder, text=models.CRATES, start=models.POOR_CRATES,
 
 
 def test_updates_keep_the_zoom(page, running):
-    box = page.locator(".plot").bounding_box()
-    page.mouse.move(box["x"] + 300, box["y"] + 70)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 700, box["y"] + 220, steps=4)
-    page.mouse.up()
-    expect(page.get_by_role("button", name="Reset zoom")).to_be_visible()
+    def zoom_in():
+        box = page.locator(".plot").bounding_box()
+        page.mouse.move(box["x"] + 300, box["y"] + 70)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 700, box["y"] + 160, steps=4)
+        page.mouse.up()
+        page.wait_for_timeout(500)
+        return page.get_by_role("button", name="Reset zoom").is_visible()
+
+    # A drag can miss, as the chart moves down when the line about the gap appears above it.
+    eventually(zoom_in)
     zoomed = [layout(page, axis)["range"] for axis in ("xaxis", "yaxis")]
     drawn = len(points(page, "dive"))
 
