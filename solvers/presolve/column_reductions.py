@@ -45,6 +45,7 @@ def fix_determined(problem: Problem, domain: Domain, substitution: Substitution)
         return problem
     support = problem.graph.support
     settled = (problem.cost != 0) & (support @ ~determined == 0) & (support @ rounded > 0)
+    settled &= (domain.lower > 0) | (domain.upper < 0)
     slip = float(np.abs(problem.cost[settled]) @ (domain.upper[settled] - domain.lower[settled]))
     if not slip < LARGEST_BOUND:
         raise ReductionError

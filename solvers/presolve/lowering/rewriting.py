@@ -107,7 +107,8 @@ class Rewriting:
                 for node in nodes:
                     sets.exclusion(self._reformulation, *(self._values[j] for j in self._analysis.nodes[node].children))
             else:
-                self._reformulation.require(self._sum(nodes, scales), lower, upper)
+                # Its constant stays in the body. Presolve knows when moving it would lose digits.
+                self._reformulation.builder.add_row(self._sum(nodes, scales), lower, upper)
 
     def _sum(self, nodes: list[int], weights: list[float], constant: float = 0.0) -> Affine:
         total = Affine(constant)
