@@ -97,6 +97,7 @@ class SolveBrief(Schema):
     count: int = Field(description="How many solves the script has had so far.")
     main: bool
     place: str
+    line: int | None = Field(description="None for a model that is solved after its script has ended.")
     label: str = Field(description="Such as `solve 3 of 10 (sweep.py, line 8)`. Empty for a script's only solve.")
 
 
@@ -165,7 +166,13 @@ class RunOut(Schema):
         if (solve := run.solved).call is None:
             return None
         among = {"number": solve.number, "count": run.whole.solve_count, "main": run.whole.main_id == solve.id}
-        return {"id": solve.id, "place": solve.call["place"], "label": run.solve_label, **among}
+        return {
+            "id": solve.id,
+            "place": solve.call["place"],
+            "line": solve.call["line"],
+            "label": run.solve_label,
+            **among,
+        }
 
     @staticmethod
     def resolve_gap(run: Run) -> float | None:

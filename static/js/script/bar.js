@@ -33,7 +33,8 @@ export function solveBar(root, feed) {
     current = last && isActive(last) ? last : null;
     if (following) follow(script);
 
-    root.hidden = !solve || !(script.solve_count > 1 || isActive(script) || script.first_solve);
+    const mayGoOn = isActive(script) && solve?.line !== null;
+    root.hidden = !solve || !(script.solve_count > 1 || mayGoOn || script.first_solve);
     accept.hidden = !current || script.first_solve;
     if (root.hidden) return;
     fill($(".which", root), which(solve, script, neighbours), id !== script.run_id && h("a", { href: `/runs/${script.run_id}/` }, "Back to the whole script"));
