@@ -17,7 +17,6 @@ from solvers.formats.nl import read_problem
 from solvers.formats.nl.header import as_bytes, read_header
 from solvers.formats.nl.names import companion, read_names, stub
 from solvers.formats.nl.restriction import Bounds, restrict, unknown_variables
-from solvers.formats.nl.supplement import Supplement
 from solvers.formats.results import Result
 from solvers.formats.script.calls import ScriptRun, SolveCall, is_named
 from solvers.formats.script.interpreter import Interpreter
@@ -26,6 +25,7 @@ from solvers.formats.script.outputs import Output
 from solvers.formats.script.session import Host, Session
 from solvers.formats.script.standby import Standby
 from solvers.formats.script.written_model import read_if_small
+from solvers.formats.supplement import Supplement
 from solvers.model.errors import InputError
 from solvers.model.problem import Sense
 

@@ -12,9 +12,9 @@ from solvers.formats.nl.header import Header, as_bytes, read_header
 from solvers.formats.nl.named_expressions import NamedExpressions
 from solvers.formats.nl.names import Names, companion, read_names, require_distinct
 from solvers.formats.nl.segments import Segments
-from solvers.formats.nl.supplement import Supplement
 from solvers.formats.nl.tokens import tokens_of
 from solvers.formats.nl.verbatim import Verbatim
+from solvers.formats.supplement import Supplement
 from solvers.model.annotations import Annotations
 from solvers.model.builder import Affine, ProblemBuilder
 from solvers.model.errors import InputError

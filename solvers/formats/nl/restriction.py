@@ -11,7 +11,7 @@ from pathlib import Path
 from solvers.formats.files import read_bytes
 from solvers.formats.nl.header import as_bytes, read_header
 from solvers.formats.nl.reader import read_problem
-from solvers.formats.nl.supplement import Supplement
+from solvers.formats.supplement import Supplement
 from solvers.model.errors import InputError
 from solvers.model.problem import Problem
 

@@ -13,9 +13,9 @@ from pyomo.core.expr import numeric_expr
 from pyomo.core.expr.numvalue import is_fixed
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from solvers.formats.nl.supplement import Expressions
 from solvers.formats.pyomo.rows import PYOMO_ERRORS
 from solvers.formats.pyomo.variables import components, name_of
+from solvers.formats.supplement import Expressions
 
 _UNREADABLE = re.compile(r"nan|inf|^F|InvalidNumber", re.MULTILINE)
 _MOST_ATTEMPTS = 60

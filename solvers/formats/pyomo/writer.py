@@ -18,12 +18,12 @@ from pyomo.mpec import Complementarity
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from solvers.formats.choices import choose
-from solvers.formats.nl.supplement import Supplement
 from solvers.formats.pyomo.expressions import expressions_of
 from solvers.formats.pyomo.logic import Logic
 from solvers.formats.pyomo.notes import notes_of
 from solvers.formats.pyomo.rows import PYOMO_ERRORS, Row, rows_of
 from solvers.formats.pyomo.variables import components, name_of, plain_booleans
+from solvers.formats.supplement import Supplement
 from solvers.model.errors import InputError
 
 _UNDERSTOOD = (

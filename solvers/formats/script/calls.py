@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, Protocol, TypeVar
 
-from solvers.formats.nl.supplement import SUFFIX
+from solvers.formats.supplement import SUFFIX
 from solvers.model.errors import InputError
 from solvers.model.problem import Sense
 

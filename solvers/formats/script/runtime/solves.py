@@ -16,7 +16,6 @@ import pyomo.environ as pyo
 
 from solvers.formats.choices import ChoiceNeeded, choose
 from solvers.formats.mutable_parameters import write_parameters
-from solvers.formats.nl.supplement import SUFFIX
 from solvers.formats.pyomo import write_model
 from solvers.formats.pyomo.results import unfilled_suffixes
 from solvers.formats.pyomo.variables import name_of
@@ -29,6 +28,7 @@ from solvers.formats.script.runtime.parent import Parent
 from solvers.formats.script.runtime.places import label_of, place_of
 from solvers.formats.script.runtime.stand_in_solvers import Call
 from solvers.formats.script.runtime.user_files import UserFiles
+from solvers.formats.supplement import SUFFIX
 from solvers.model.errors import InputError
 
 _TEST_FOR_OPTIMAL = re.compile(r"""TerminationCondition\.optimal|[=!]= *["']optimal["']""")
