@@ -9,7 +9,7 @@ BYTE_COMPILE = echo "Compiling their Python files" && \
 # Many tests wait for a server or a browser, so there is one more process than there are cores.
 PYTEST = $(BIN)/pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 --dist loadfile
 
-.PHONY: run install test test-quick packages develop lint lock screenshots
+.PHONY: run install test test-quick test-all packages develop lint lock screenshots
 
 # The app opens at once, and its worker compiles the kernels meanwhile.
 run: $(RUNTIME)
@@ -24,10 +24,13 @@ develop: packages
 	@$(BIN)/incumbent compile
 
 test: develop
+	$(PYTEST) -m "not thorough" $(ARGS)
+
+test-all: develop
 	$(PYTEST) $(ARGS)
 
 test-quick: develop
-	$(PYTEST) -m "not slow" $(ARGS)
+	$(PYTEST) -m "not slow and not thorough" $(ARGS)
 
 screenshots: develop
 	$(BIN)/python -m docs.screenshots

@@ -39,8 +39,10 @@ def waiting_interpreter(process, within=""):
     """
 
     def is_it(child):
-        with suppress(psutil.Error):
-            return _awaits_script(child) and child.environ()["HOME"].startswith(within)
+        with suppress(psutil.Error, OSError):
+            if _awaits_script(child) and (home := child.environ()["HOME"]).startswith(within):
+                # One that has a script in its folder waits for a solve.
+                return not any(Path(home).rglob("*.py"))
         return False
 
     return eventually(lambda: next(filter(is_it, family(process)), None))

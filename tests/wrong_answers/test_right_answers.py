@@ -15,8 +15,6 @@ MODELS = Path(__file__).parent / "models"
 CASES = list(csv.DictReader((MODELS / "expected.tsv").read_text().splitlines(), delimiter="\t"))
 TIME_LIMIT = 110
 
-every_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"])
-
 
 def files_of(case):
     return [MODELS / name for name in case["files"].split()]
@@ -33,7 +31,7 @@ def test_every_model_has_its_answer():
     assert sorted(file for case in CASES for file in files_of(case)) == sorted(MODELS.glob("*.py"))
 
 
-@every_case
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"])
 def test_on_the_command_line(case, tmp_path):
     options = [*shlex.split(case["options"]), "--time-limit", TIME_LIMIT, "--workers", 1, "--out", tmp_path]
     done = run_incumbent("solve", *files_of(case), *options)
@@ -41,7 +39,10 @@ def test_on_the_command_line(case, tmp_path):
     assert_right(case, json.loads((tmp_path / "solution.json").read_text()))
 
 
-@every_case
+# The first has by far the longest proof.
+@pytest.mark.parametrize(
+    "case", [pytest.param(CASES[0], marks=pytest.mark.thorough), *CASES[1:]], ids=lambda case: case["files"]
+)
 def test_uploaded(case, app):
     words = shlex.split(case["options"])
     form = {flag.removeprefix("--"): value for flag, value in zip(words[::2], words[1::2], strict=True)}

@@ -33,6 +33,8 @@ UNLISTED = {
     "jump-dev-MathOptInterface.jl/sample.nl": "feasible",
     "JuliaSmoothOptimizers-AmplNLReader.jl/bard1.nl": "17",
     "coin-or-minotaur/allfuns.nl": "feasible",
+    # Its optimum of 1 lies in a cusp, where the tolerance is worth up to 2%.
+    "JuliaSmoothOptimizers-AmplNLReader.jl/hs13.nl": "feasible",
 }
 
 
@@ -84,6 +86,7 @@ def test_a_script_gets_its_right_answer(supervisor, tmp_path, sample):
 
 @needs_shared
 @pytest.mark.parametrize("sample", table(NL_FILES / "INDEX.tsv"), ids=lambda sample: sample["file"])
+@pytest.mark.thorough
 def test_an_nl_file_is_solved_to_its_listed_value(supervisor, tmp_path, sample):
     name = sample["file"]
     prepared = prepare([NL_FILES / name], tmp_path)

@@ -55,6 +55,7 @@ def searching(app, id):
     return {event["worker"] for event in app.json(f"/runs/{id}/history")["events"] if "heuristic" in event}
 
 
+@pytest.mark.thorough
 def test_a_script_is_solved_with_no_folder_in_common(cluster, tmp_path):
     id = cluster.app.start(web_models.script(tmp_path, web_models.CRATES), workers=2)
     cluster.app.wait(id, lambda run: run["objective"] == pytest.approx(web_models.CRATES_OPTIMUM))
@@ -64,6 +65,7 @@ def test_a_script_is_solved_with_no_folder_in_common(cluster, tmp_path):
     eventually(lambda: cluster.app.metric("workers") == 2)
 
 
+@pytest.mark.thorough
 def test_a_backup_from_postgresql_and_s3_restores_on_the_embedded_default_and_back(
     cluster, backends, split_nl, tmp_path
 ):

@@ -27,6 +27,7 @@ def explored(search, budget, nodes):
 
 @pytest.mark.parametrize("pipeline", ["branch-and-bound", "guided-dive"])
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_small_random_models_match_enumeration(pipeline):
     statuses = set()
     for seed in range(40):
