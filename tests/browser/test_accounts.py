@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests import web_models
@@ -5,6 +6,7 @@ from tests.live_app import PATIENCE
 from tests.webapp.accounts.hosting import PASSWORD, hosting
 
 
+@pytest.mark.thorough
 def test_a_user_logs_in_and_shares_a_run_with_a_guest_who_can_only_read_it(browser, tmp_path):
     errors = []
     with (

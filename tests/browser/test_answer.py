@@ -183,6 +183,7 @@ def test_is_it_worth_waiting(app, page, complaints, tmp_path):
 
 
 @needs_shared
+@pytest.mark.thorough
 def test_the_runs_of_the_release_open_in_the_new_views(browser, tmp_path):
     with tarfile.open(released_file("data", "tar.gz")) as archive:
         archive.extractall(tmp_path, filter="data")

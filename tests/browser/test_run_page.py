@@ -153,6 +153,7 @@ def test_violations_are_in_the_models_own_units_on_the_page_and_in_the_report(ap
     expect(page.get_by_role("group", name="Constraints violated").locator("td").last).to_have_text("200000")
 
 
+@pytest.mark.thorough
 def test_a_withdrawn_bound_leaves_the_live_page_the_reloaded_one_and_the_report(app, page, tmp_path):
     def expect_no_bound():
         expect(page.locator("#gap-detail")).to_contain_text("Bound withdrawn")

@@ -99,7 +99,7 @@ def _awaits_script(process):
         if not any("script.child" in argument for argument in process.cmdline()):
             return False
         libraries = Path(f"/proc/{process.pid}/maps").read_text()
-        return "numpy" in libraries and process.status() == psutil.STATUS_SLEEPING
+        return "libseccomp" in libraries and process.status() == psutil.STATUS_SLEEPING
     except (psutil.NoSuchProcess, OSError):
         return False
 

@@ -53,6 +53,7 @@ def test_a_worker_keeps_an_interpreter_waiting_which_ends_with_it(tmp_path):
     assert not folder.exists()
 
 
+@pytest.mark.thorough
 def test_without_confinement_scripts_are_refused_with_the_reason_and_nl_files_and_examples_work(tmp_path, crates_nl):
     with serving(tmp_path / "data", "--slots=1", preexec_fn=without_landlock()) as app:
         error = app.ended(app.start(web_models.script(tmp_path, web_models.CRATES)))["error"]
