@@ -11,7 +11,7 @@ from solvers.model.problem import Problem
 from solvers.presolve.lowering import logic, sets
 from solvers.presolve.lowering.guards import Guards
 from solvers.presolve.lowering.node_analysis import TRUTH_VALUED, NodeAnalysis, Push
-from solvers.presolve.lowering.reformulation import Parts, Reformulation
+from solvers.presolve.lowering.reformulation import LARGEST_M, Parts, Reformulation
 from solvers.presolve.lowering.selection import Selection
 
 _SELECTING = (Op.MIN, Op.MAX, Op.IF)
@@ -106,9 +106,11 @@ class Rewriting:
             elif i in self._exclusive:
                 for node in nodes:
                     sets.exclusion(self._reformulation, *(self._values[j] for j in self._analysis.nodes[node].children))
+            elif abs((body := self._sum(nodes, scales)).constant) > LARGEST_M:
+                # Such a constant stays in the body. Presolve knows when moving it would lose digits.
+                self._reformulation.builder.add_row(body, lower, upper)
             else:
-                # Its constant stays in the body. Presolve knows when moving it would lose digits.
-                self._reformulation.builder.add_row(self._sum(nodes, scales), lower, upper)
+                self._reformulation.require(body, lower, upper)
 
     def _sum(self, nodes: list[int], weights: list[float], constant: float = 0.0) -> Affine:
         total = Affine(constant)
