@@ -94,7 +94,7 @@ def _is_undefined_as_written(problem: Problem, values: Floats) -> bool:
     x, doubtful = values[: problem.n], []
     if problem.cancelled and not np.isfinite(problem.cancelled.evaluate(x)).all():
         doubtful = [*range(problem.m - problem.logical_rows), problem.m]
-    elif problem.graph.is_partial and problem.cost[problem.n :].any():
+    elif len(problem.graph.restricted) and problem.cost[problem.n :].any():
         is_at_an_end = running_errors(problem.graph, values, EPSILON)[problem.cost != 0] == np.inf
         doubtful = [problem.m] if is_at_an_end.any() else []
     return not all(math.isfinite(problem.verbatim(i, x)) for i in doubtful)

@@ -56,11 +56,12 @@ class Graph:
         return self.child[self.first[node] : self.first[node + 1]]
 
     @cached_property
-    def is_partial(self) -> bool:
-        """Whether some operator is not defined everywhere."""
-        is_power = np.isin(self.op, (Op.POWER, Op.SIGNED_POWER))
+    def restricted(self) -> Indices:
+        """The nodes that are not defined everywhere."""
+        op, c = self.op, self.constant
+        powers = ((op == Op.POWER) & (c % 1 != 0)) | (((op == Op.POWER) | (op == Op.SIGNED_POWER)) & (c < 0))
         others = (Op.LOG, Op.QUOTIENT, Op.GENERAL_POWER, Op.ASIN, Op.ACOS, Op.ACOSH, Op.ATANH)
-        return bool((is_power & ((self.constant < 0) | (self.constant % 1 != 0)) | np.isin(self.op, others)).any())
+        return np.flatnonzero(powers | np.isin(op, others))
 
     @cached_property
     def layers(self) -> tuple[Layer, ...]:

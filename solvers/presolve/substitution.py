@@ -175,11 +175,8 @@ def _used(problem: Problem) -> Mask:
 
 def restricted_arguments(graph: Graph) -> tuple[Indices, Indices]:
     """The nodes that are not defined everywhere, and the child that decides it for each."""
-    op, c = graph.op, graph.constant
-    powers = ((op == Op.POWER) & (c % 1 != 0)) | (((op == Op.POWER) | (op == Op.SIGNED_POWER)) & (c < 0))
-    others = (Op.LOG, Op.QUOTIENT, Op.GENERAL_POWER, Op.ASIN, Op.ACOS, Op.ACOSH, Op.ATANH)
-    nodes = np.flatnonzero(powers | np.isin(op, others))
-    return nodes, graph.child[graph.first[nodes] + (op[nodes] == Op.QUOTIENT)]
+    nodes = graph.restricted
+    return nodes, graph.child[graph.first[nodes] + (graph.op[nodes] == Op.QUOTIENT)]
 
 
 def _guards(problem: Problem, dropped: Mask) -> Rows:
