@@ -2,6 +2,7 @@
 
 from solvers.analysis.inspection import Inspection, Sparsity
 from solvers.analysis.scores import primal_gap, primal_integral
+from solvers.formats.confined_reader import load_problem, start_reader
 from solvers.formats.files import SNAPSHOT_SUFFIX
 from solvers.formats.findings import Change, Conflict, Duals, Findings, Point, Relaxation
 from solvers.formats.intake import (
@@ -31,7 +32,7 @@ from solvers.formats.script.confinement import readable_paths
 from solvers.formats.script.invocation import Invocation
 from solvers.formats.script.outputs import Output
 from solvers.formats.script.self_test import confinement_failure
-from solvers.formats.snapshot import fingerprint, load_problem
+from solvers.formats.snapshot import fingerprint
 from solvers.formats.workbook import workbook
 from solvers.formats.zips import unzip
 from solvers.model.check import TOLERANCE, Verdict, check
@@ -161,6 +162,7 @@ __all__ = [
     "read_solution",
     "readable_paths",
     "run_script",
+    "start_reader",
     "times_found_again",
     "unzip",
     "usable_cores",

@@ -4,11 +4,12 @@ import os
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from solvers.formats import confined_reader
 from solvers.formats.bundle import gather, is_script, kind_of, main_file
 from solvers.formats.choices import ChoiceNeeded, choose
 from solvers.formats.files import read_bytes, read_text
@@ -24,7 +25,7 @@ from solvers.formats.script.invocation import Invocation
 from solvers.formats.script.outputs import Output
 from solvers.formats.script.session import Host, Session
 from solvers.formats.script.standby import Standby
-from solvers.formats.script.written_model import read_if_small
+from solvers.formats.script.written_model import Read, read_if_small
 from solvers.formats.supplement import Supplement
 from solvers.model.errors import InputError
 from solvers.model.problem import Sense
@@ -55,11 +56,12 @@ class Prepared:
     """The .nl file, for `read_problem`."""
     output: str = ""
     """What the script printed, and remarks on how the model was taken."""
+    read: Read = field(default=read_problem, repr=False, compare=False)
 
     @cached_property
     def sense(self) -> Sense:
         """Reads the whole model, and so raises InputError for a damaged one."""
-        return read_problem(self.path).sense
+        return self.read(self.path).sense
 
     @property
     def sizes(self) -> tuple[int, int]:
@@ -84,32 +86,34 @@ def prepare(
     standby: Standby | None = None,
     solve_earlier: Callable[[SolveCall], Result] | None = None,
     should_stop: Callable[[], bool] = lambda: False,
+    read: Read | None = None,
 ) -> Prepared:
     """Raises InputError, with the script's output as a note, or ChoiceNeeded if `model` or `objective` must be given.
 
     A script is run up to its first solve, or to the first of `model` if `solve_earlier` answers those before it.
     It is `confined`, within `limits`, or refused. Otherwise it runs where it lies, with its owner's rights.
     With a `standby` it starts sooner, and is always confined, within the standby's limits.
+    Unless there is another way to `read` it, the .nl file is parsed in a process that is confined if a script would be.
     """
     folder.mkdir(parents=True, exist_ok=True)
     with _interpreter(standby, limits if confined else None) as interpreter:
         gathered = _gather(files, interpreter, root, copy=bool(interpreter.confinement))
         source, name = main_file(gathered, model)
-        target = folder / f"{stub(source)}.nl"
+        target, read = folder / f"{stub(source)}.nl", read or _reader(interpreter)
         if not is_script(source):
             _require_no_script_options(source, arguments, parameters)
-            prepared = _copy_nl(source, gathered, target, objective)
-            if bounds and (unknown := bounds.keys() - restrict(target, bounds)):
+            remark = _copy_nl(source, gathered, target, objective)
+            if bounds and (unknown := bounds.keys() - restrict(target, bounds, read)):
                 raise unknown_variables(unknown)
-            return prepared
+            return Prepared(target, remark, read)
         if not scripts:
             raise ScriptRefusedError("Pyomo scripts are not run here; write the model as an .nl file", file=source.name)
         invocation = Invocation(
             model=name, objective=objective, arguments=arguments, parameters=parameters or {}, bounds=bounds or {}
         )
         with _choices_within(model, name):
-            output = _take_model(source, gathered, interpreter, target, invocation, solve_earlier, should_stop)
-    return Prepared(target, output)
+            output = _take_model(source, gathered, interpreter, target, invocation, solve_earlier, should_stop, read)
+    return Prepared(target, output, read)
 
 
 def holds_script(files: Sequence[Path | str], model: str | None = None, *, confined: bool = True) -> bool:
@@ -153,7 +157,10 @@ def run_script(
         source, name = main_file(gathered, invocation.model)
         if not is_script(source):
             raise InputError("this is not a script", file=source.name)
-        host = Host(solve=solve, on_print=on_print, on_output=on_output, should_stop=should_stop)
+        if interpreter.confinement:
+            confined_reader.start_reader()
+        read = _reader(interpreter)
+        host = Host(solve=solve, on_print=on_print, on_output=on_output, should_stop=should_stop, read=read)
         with _choices_within(invocation.model, name):
             named = replace(invocation, model=name)
             return Session(source, gathered, interpreter, folder, named, host, elapsed=elapsed).run()
@@ -177,6 +184,10 @@ def _interpreter(standby: Standby | None, limits: ScriptLimits | None) -> Abstra
     return standby.lend() if standby else closing(Interpreter(limits))
 
 
+def _reader(interpreter: Interpreter) -> Read:
+    return confined_reader.load_problem if interpreter.confinement else read_problem
+
+
 def _gather(files: Sequence[Path | str], interpreter: Interpreter, root: Path | None, *, copy: bool) -> list[Path]:
     supplied = [Path(file) for file in files]
     folder, confined = interpreter.scratch / "files", bool(interpreter.confinement)
@@ -191,6 +202,7 @@ def _take_model(
     invocation: Invocation,
     solve_earlier: Callable[[SolveCall], Result] | None,
     should_stop: Callable[[], bool],
+    read: Read,
 ) -> str:
     """Write the script's model to `target`, and return what the script printed, with our remarks."""
 
@@ -202,7 +214,7 @@ def _take_model(
             raise InputError(cause, file=script.name)
         return solve_earlier(call)
 
-    host = Host(solve=solve, on_print=lambda text: None, on_output=lambda output: None, should_stop=should_stop)
+    host = Host(solve=solve, on_print=lambda _: None, on_output=lambda _: None, should_stop=should_stop, read=read)
     with TemporaryDirectory(prefix="incumbent-") as folder:
         session = Session(script, files, interpreter, Path(folder), invocation, host)
         run = session.run()
@@ -231,7 +243,8 @@ def _choices_within(model: str | None, name: str | None) -> Iterator[None]:
         raise ChoiceNeeded("model", [f"{file}:{each}" for each in question.choices]) from question
 
 
-def _copy_nl(source: Path, supplied: Sequence[Path], target: Path, objective: str | None) -> Prepared:
+def _copy_nl(source: Path, supplied: Sequence[Path], target: Path, objective: str | None) -> str:
+    """Gives a remark for the user, if one is due."""
     data = as_bytes(read_bytes(source), source.name)
     header = read_header(data, source.name)
     lists = {suffix: _names_file(source, suffix, supplied) for suffix in (".col", ".row")}
@@ -249,8 +262,8 @@ def _copy_nl(source: Path, supplied: Sequence[Path], target: Path, objective: st
         else:
             target.with_suffix(suffix).unlink(missing_ok=True)
     if len(names) > 1 and objective is None and not supplement.objective:
-        return Prepared(target, f"Incumbent: the file has {len(names)} objectives; the first, {names[0]}, is used.\n")
-    return Prepared(target)
+        return f"Incumbent: the file has {len(names)} objectives; the first, {names[0]}, is used.\n"
+    return ""
 
 
 def _names_file(source: Path, suffix: str, supplied: Sequence[Path]) -> Path | None:

@@ -4,6 +4,7 @@ A snapshot is only a cache: it suits the code whose `fingerprint` it was written
 """
 
 import hashlib
+import io
 import pickle
 from enum import Enum
 from functools import cache
@@ -56,6 +57,16 @@ def fingerprint() -> str:
         for source in sorted(Path(__file__).parents[2].joinpath(*package.split(".")).glob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def dumps(value: object) -> bytes:
+    _Writer(buffer := io.BytesIO(), protocol=5).dump(value)
+    return buffer.getvalue()
+
+
+def loads(data: bytes) -> Any:
+    """Plain values, problems and their parts."""
+    return _Reader(io.BytesIO(data)).load()
 
 
 def write_snapshot(problem: Problem, path: Path) -> None:

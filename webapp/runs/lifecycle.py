@@ -189,6 +189,8 @@ def _create(
     **fields: Any,
 ) -> Run:
     service.validate(options)
+    # The run's page will need it.
+    service.start_reader()
     # A model of a script's later solve cannot be read without the solves before it.
     needs_solves = fields["script"] and "model" in model.selection and not model.question
     if model.state == StoredModel.State.FAILED and not needs_solves:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,38 +23,51 @@ from solvers.model.operators import Op
 from solvers.model.problem import Problem, SpecialOrderedSet
 
 
-@without_garbage_collection()
+class Source(NamedTuple):
+    """A model's files, with the body of the .nl file still unparsed."""
+
+    file: str
+    data: bytes
+    header: Header
+    names: Names
+    supplement: Supplement
+
+
 def read_problem(path: Path | str) -> Problem:
     """Read a text or binary .nl file, gzipped or not. Names come from the .col and .row files beside it."""
-    path = Path(path)
-    data, header, names, supplement = _files(path)
-    require_distinct([*names.variables, *(name for name, *_ in supplement.variables)], path.name)
+    return parse(source_of(Path(path)))
+
+
+@without_garbage_collection()
+def parse(source: Source) -> Problem:
+    file, data, header, names, supplement = source
+    require_distinct([*names.variables, *(name for name, *_ in supplement.variables)], file)
     builder = ProblemBuilder()
     for name in names.variables:
         builder.add_variable(name=name)
-    segments = Segments(tokens_of(data, header, path.name), header, names, builder)
+    segments = Segments(tokens_of(data, header, file), header, names, builder)
     segments.read()
     _add_rows(builder, segments, names)
     _add_supplement(builder, supplement)
     k = supplement.objective
     problem = builder.build(segments.objectives[k], segments.senses[k]) if header.objectives else builder.build()
-    _require_defined_constants(problem, path.name)
-    problem = _narrowed(_with_domains(problem, header, segments), supplement.bounds, path.name)
+    _require_defined_constants(problem, file)
+    problem = _narrowed(_with_domains(problem, header, segments), supplement.bounds, file)
     verbatim = Verbatim(data, header, names, k)
     return problem.read_from(verbatim, builder.cancelled(), _annotations(data, names, supplement))
 
 
 def read_annotations(path: Path) -> Annotations:
     """Those of `read_problem`, without reading the model itself."""
-    data, _, names, supplement = _files(path)
+    _, data, _, names, supplement = source_of(path)
     return _annotations(data, names, supplement)
 
 
-def _files(path: Path) -> tuple[bytes, Header, Names, Supplement]:
+def source_of(path: Path) -> Source:
     data = as_bytes(read_bytes(path), path.name)
     header = read_header(data, path.name)
     names = read_names(header, companion(path, ".col"), companion(path, ".row"))
-    return data, header, names, Supplement.beside(path, header.variables, header.objectives)
+    return Source(path.name, data, header, names, Supplement.beside(path, header.variables, header.objectives))
 
 
 def _annotations(data: bytes, names: Names, supplement: Supplement) -> Annotations:

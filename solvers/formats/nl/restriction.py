@@ -4,7 +4,7 @@ Bounds only narrow. A variable that the script fixed is a constant in the .nl fi
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,14 +19,14 @@ Bounds = Mapping[str, Sequence[float | None]]
 """For a variable's name, its lower and its upper bound. None leaves a side as it is."""
 
 
-def restrict(nl: Path, bounds: Bounds) -> set[str]:
+def restrict(nl: Path, bounds: Bounds, read: Callable[[Path], Problem] = read_problem) -> set[str]:
     """Notes the bounds beside the file, so that `read_problem` gives the restricted model.
 
     Gives the names that this model has. The others may belong to another solve of the same script.
     """
     if not bounds:
         return set()
-    problem = read_problem(nl)
+    problem = read(nl)
     columns = {name: j for j, name in enumerate(problem.variable_names) if name in bounds}
     narrowed = [(name, *_range(problem, j, *bounds[name])) for name, j in columns.items()]
     header = read_header(as_bytes(read_bytes(nl), nl.name), nl.name)

@@ -9,7 +9,7 @@ import operator
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from solvers.formats.nl import opcodes
 from solvers.formats.nl.header import Header
@@ -32,15 +32,32 @@ _ARITHMETIC: dict[int, Callable[..., float]] = {
 _ARITIES = {opcodes.ADD: 2, opcodes.SUBTRACT: 2, opcodes.NEGATE: 1, opcodes.SUM: opcodes.COUNTED}
 
 
-class _Transcript(Segments):
+class Formula(NamedTuple):
+    items: list[_Item]
+    terms: list[tuple[int, float]]
+    """The linear ones."""
+
+
+Transcript = tuple[list[Formula], dict[int, Formula]]
+"""The rows with the objective after them, and the defined variables by their index."""
+
+
+class _Transcriber(Segments):
     """Notes down the expression and the linear terms of each row and defined variable, by the id of its Affine."""
 
     def __init__(self, data: bytes, header: Header, names: Names) -> None:
         super().__init__(tokens_of(data, header, ""), header, names, ProblemBuilder())
         self.items: dict[int, list[_Item]] = defaultdict(list)
         self.terms: dict[int, list[tuple[int, float]]] = defaultdict(list)
+
+    def transcript(self, objective: int) -> Transcript:
         self.read()
-        self.defined = {j: id(value) for j, value in self._values.items() if j >= header.variables}
+        rows = [self._formula(body) for body in self.bodies]
+        rows.append(self._formula(self.objectives[objective]) if self.objectives else Formula([("n", 0.0, 0)], []))
+        return rows, {j: self._formula(value) for j, value in self._values.items() if j >= self._header.variables}
+
+    def _formula(self, total: Affine) -> Formula:
+        return Formula(self.items[id(total)], self.terms[id(total)])
 
     def _linear(self, count: int, total: Affine) -> None:
         self.terms[id(total)] = self._pairs(count)
@@ -60,39 +77,39 @@ class _Transcript(Segments):
         return self._tokens.count() if arity == opcodes.COUNTED else arity
 
 
+def transcribe(data: bytes, header: Header, names: Names, objective: int) -> Transcript:
+    return _Transcriber(data, header, names).transcript(objective)
+
+
 class Verbatim:
     """A function from a row's index and a point to its body. The objective comes after the rows.
 
     The file is parsed again only if that is ever called.
     """
 
+    transcribe: Callable[[bytes, Header, Names, int], Transcript] = staticmethod(transcribe)
+    """For a stranger's file, it is replaced by one that parses elsewhere."""
+
     def __init__(self, data: bytes, header: Header, names: Names, objective: int) -> None:
-        self._source, self._objective = (data, header, names), objective
+        self._source = data, header, names, objective
 
     @cached_property
-    def _transcript(self) -> _Transcript:
-        return _Transcript(*self._source)
+    def _transcript(self) -> Transcript:
+        return self.transcribe(*self._source)
 
     def __call__(self, row: int, x: Floats) -> float:
-        transcript, known = self._transcript, dict[int, float]()
-        if row >= len(transcript.bodies) and not transcript.objectives:
-            return 0.0
-        pending = [
-            id(transcript.bodies[row] if row < len(transcript.bodies) else transcript.objectives[self._objective])
-        ]
+        (rows, defined), known = self._transcript, dict[int | None, float]()
+        pending: list[int | None] = [None]
         while pending:
-            key = pending[-1]
-            used = [j for j, _ in transcript.terms[key]] + [
-                j for letter, j, _ in transcript.items[key] if letter == "v"
-            ]
-            parts = {j: transcript.defined[j] for j in used if j in transcript.defined}
-            if unknown := [part for part in parts.values() if part not in known]:
+            items, terms = rows[row] if pending[-1] is None else defined[pending[-1]]
+            used = [j for j, _ in terms] + [j for letter, j, _ in items if letter == "v"]
+            if unknown := {j for j in used if j in defined and j not in known}:
                 pending += unknown
                 continue
-            values = {j: known[parts[j]] if j in parts else float(x[j]) for j in used}
-            linear = [coefficient * values[j] for j, coefficient in transcript.terms[key]]
-            known[pending.pop()] = _apply(opcodes.SUM, [_evaluate(transcript.items[key], values), *linear])
-        return known[key]
+            values = {j: known[j] if j in defined else float(x[j]) for j in used}
+            linear = [coefficient * values[j] for j, coefficient in terms]
+            known[pending.pop()] = _apply(opcodes.SUM, [_evaluate(items, values), *linear])
+        return known[None]
 
 
 def _evaluate(items: list[_Item], values: dict[int, float]) -> float:

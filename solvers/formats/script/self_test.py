@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from solvers.formats.intake import prepare
+from solvers.formats.nl import read_problem
 from solvers.model.errors import InputError
 
 _SCRIPT = """
@@ -45,7 +46,7 @@ def confinement_failure() -> str | None:
         outside.write_text("not for scripts")
         script.write_text(_SCRIPT.format(outside=str(outside), port=server.getsockname()[1]), encoding="utf-8")
         try:
-            prepare([script], Path(name) / "prepared", confined=True)
+            prepare([script], Path(name) / "prepared", confined=True, read=read_problem)
         except InputError as error:
             return error.cause
     return None

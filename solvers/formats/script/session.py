@@ -23,7 +23,7 @@ from solvers.formats.script.outputs import Output, Outputs, files_in
 from solvers.formats.script.printed import Printed
 from solvers.formats.script.process import ScriptProcess, plain, read_model_file
 from solvers.formats.script.request import MODEL_FILE, Message, Request
-from solvers.formats.script.written_model import measure, read_if_small, without_noise
+from solvers.formats.script.written_model import Read, measure, read_if_small, without_noise
 from solvers.model.errors import InputError, SolverError
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ class Host:
     on_print: Callable[[str], None]
     on_output: Callable[[Output], None]
     should_stop: Callable[[], bool]
+    read: Read
 
 
 class _Ended(Exception):  # noqa: N818
@@ -194,8 +195,8 @@ class Session:
             raise self._over_cap(f"{asked.total_seconds:g} seconds in all")
         path = self._copy_model()
         try:
-            self._unused_bounds -= restrict(path, asked.bounds)
-            problem = read_if_small(path)
+            self._unused_bounds -= restrict(path, asked.bounds, self._host.read)
+            problem = read_if_small(path, self._host.read)
             call = self._call(process, site, path, problem)
         except InputError as refusal:
             return {"refused": refusal.cause}

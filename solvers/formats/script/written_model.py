@@ -1,6 +1,7 @@
 """The .nl file that has been written from a Pyomo model: its size, and the values that go back into that model."""
 
 import math
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from solvers.model.check import check
 from solvers.model.evaluation import denoised
 from solvers.model.problem import Problem, Sense
 
+Read = Callable[[Path], Problem]
+
 _NOISE = 1e-9
 
 
@@ -26,9 +29,9 @@ class Size(NamedTuple):
     sense: Sense | None
 
 
-def read_if_small(nl: Path) -> Problem | None:
+def read_if_small(nl: Path, read: Read = read_problem) -> Problem | None:
     """Raises InputError for a faulty model. A large one is left to the solver process, which has to read it anyway."""
-    return None if nl.stat().st_size > LARGE_MODEL_BYTES else read_problem(nl)
+    return None if nl.stat().st_size > LARGE_MODEL_BYTES else read(nl)
 
 
 def measure(nl: Path, problem: Problem | None) -> Size:
