@@ -100,7 +100,13 @@ def _entry_scripts(files: Sequence[Path]) -> list[Path]:
     }
     imports = {file: set(re.findall(r"\w+", text)) - {file.stem} for file, text in lines.items()}
     imported = {"__init__"}.union(*(names for file, names in imports.items() if file.stem != "__init__"))
-    entries = [file for file in sources if file.stem not in imported or kind_of(file) == ".ipynb"] or list(sources)
+
+    def is_part(file: Path) -> bool:
+        if kind_of(file) == ".ipynb":
+            return any(re.search(rf"(?<![\w-]){re.escape(file.name)}", text) for text in lines.values())
+        return file.stem in imported
+
+    entries = [file for file in sources if not is_part(file)] or list(sources)
     own = {file.stem for file in sources} | {file.parent.name for file in sources if file.stem == "__init__"}
     return [file for file in entries if imports[file] & (own | {"pyomo"})] or entries
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal, Self
 
 if TYPE_CHECKING:
@@ -44,6 +44,9 @@ class Reply:
             duals=result.multipliers or _known(result.duals),
             reduced_costs=result.bound_multipliers or _known(result.reduced_costs),
         )
+
+    def without(self, names: Container[str]) -> Self:
+        return replace(self, values={name: value for name, value in self.values.items() if name not in names})
 
     @property
     def has_solution(self) -> bool:

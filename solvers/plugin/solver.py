@@ -85,6 +85,7 @@ class IncumbentSolver(OptSolver):  # type: ignore[misc]
 
         from solvers.cli.keywords import read_keywords
         from solvers.formats.intake import prepare_model
+        from solvers.formats.pyomo.writer import unused_with_values
         from solvers.plugin.report import Report
         from solvers.processes.interrupt import stop_on
 
@@ -97,6 +98,7 @@ class IncumbentSolver(OptSolver):  # type: ignore[misc]
         with ExitStack() as stack:
             folder = mkdtemp(prefix="incumbent-") if keepfiles else stack.enter_context(TemporaryDirectory())
             path = prepare_model(model, Path(folder), objective=objective).path
+            kept = unused_with_values(path)
             log = stack.enter_context(Path(logfile).open("w", encoding="utf-8")) if logfile else None
             interrupted = stack.enter_context(stop_on(SIGINT))
             report = Report(chosen.time_limit, interrupted, tee=is_shown if tee is None else tee, log=log)
@@ -108,7 +110,7 @@ class IncumbentSolver(OptSolver):  # type: ignore[misc]
             if keepfiles:
                 self.result.write(Path(folder))
                 print(f"The model and its solution are kept in {folder}")
-        return _in_pyomos_terms(model, self.result, load=load_solutions)
+        return _in_pyomos_terms(model, self.result, kept, load=load_solutions)
 
     def _solve_remotely(self, path: Path, name: str, options: Options, start: Path | None, report: Report) -> Result:
         from solvers.plugin.remote import RemoteRun
@@ -120,11 +122,11 @@ class IncumbentSolver(OptSolver):  # type: ignore[misc]
             return run.finish(report.observe)
 
 
-def _in_pyomos_terms(model: Any, result: Result, *, load: bool) -> Any:
+def _in_pyomos_terms(model: Any, result: Result, kept: set[str], *, load: bool) -> Any:
     from solvers.formats.pyomo.results import legacy_results
     from solvers.formats.reply import Reply
 
-    reply = Reply.of(result)
+    reply = Reply.of(result).without(kept)
     # Pyomo's check_optimal_termination accepts a local optimum, which a global solver must not pass off as optimal.
     return legacy_results(
         model, replace(reply, termination="feasible") if result.status == "feasible" else reply, load=load

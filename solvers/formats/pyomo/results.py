@@ -13,7 +13,7 @@ from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import Solution, SolutionStatus, SolverResults, TerminationCondition
 
-from solvers.formats.pyomo.variables import components, linked_booleans, name_of, plain_booleans, root_of
+from solvers.formats.pyomo.variables import components, linked_booleans, name_of, root_of, variables_named
 from solvers.formats.reply import Reply
 
 SOLVER_NAME = "Incumbent"
@@ -37,12 +37,11 @@ class SolutionLoader:
 
     def __init__(self, model: Any, reply: Reply) -> None:
         self._model, self._reply = model, reply
-        root = root_of(model)
-        self._values = _by_component((*components(root, pyo.Var), *plain_booleans(root)), reply.values)
-        for boolean in plain_booleans(root):
-            if boolean in self._values:
-                self._values[boolean] = self._values[boolean] > 0.5
-        for boolean, binary in linked_booleans(root):
+        self._values = pyo.ComponentMap(
+            (variable, reply.values[name] > 0.5 if variable.is_logical_type() else reply.values[name])
+            for name, variable in variables_named(model, reply.values).items()
+        )
+        for boolean, binary in linked_booleans(root_of(model)):
             if binary in self._values:
                 self._values[boolean] = self._values[binary] > 0.5
 
@@ -223,10 +222,6 @@ def _legacy_solution(model: Any, reply: Reply, loader: SolutionLoader) -> Any:
 
 def _bound(reply: Reply) -> float:
     return reply.bound if reply.bound is not None else math.inf if reply.sense == "max" else -math.inf
-
-
-def _by_component(candidates: Iterable[Any], values: dict[str, float]) -> Any:
-    return pyo.ComponentMap((each, values[name]) for each in candidates if (name := name_of(each)) in values)
 
 
 def _assign(values: Iterable[tuple[Any, Any]]) -> None:

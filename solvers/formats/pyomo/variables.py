@@ -1,10 +1,11 @@
 """The variables of a Pyomo model, by name."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.kernel.block import IBlock
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.core.kernel.base import ICategorizedObject
 from pyomo.gdp import Disjunct
 
 from solvers.model.errors import InputError
@@ -15,7 +16,7 @@ ADDED_BLOCK = "_piecewise_"
 
 def root_of(block: Any) -> Any:
     """The whole model. A block that is solved on its own may use the variables of any other."""
-    while (parent := block.parent if isinstance(block, IBlock) else block.parent_block()) is not None:
+    while (parent := block.parent if isinstance(block, ICategorizedObject) else block.parent_block()) is not None:
         block = parent
     return block
 
@@ -40,6 +41,25 @@ def linked_booleans(model: Any) -> list[tuple[Any, Any]]:
     """The other Boolean variables, each with its binary. Pyomo keeps only a disjunct's pair in step."""
     pairs = {id(each): (each, each.get_associated_binary()) for each in components(model, pyo.BooleanVar)}
     return [(boolean, binary) for boolean, binary in pairs.values() if binary is not None]
+
+
+def variables_named(model: Any, names: Collection[str]) -> dict[str, Any]:
+    """Those that have these names in the written model, which may use variables of other blocks and other models."""
+    found: dict[str, Any] = {}
+    for variable in _nearest_variables_first(model):
+        if (name := name_of(variable)) in names:
+            found.setdefault(name, variable)
+        if len(found) == len(names):
+            break
+    return found
+
+
+def _nearest_variables_first(model: Any) -> Iterator[Any]:
+    yield from (*components(model, pyo.Var), *plain_booleans(model))
+    bodies = (each.to_bounded_expression()[1] for each in components(model, pyo.Constraint, active=True))
+    for expression in (*bodies, *(each.expr for each in components(model, pyo.Objective, active=True))):
+        yield from identify_variables(expression, include_fixed=False)
+    yield from (*components(root := root_of(model), pyo.Var), *plain_booleans(root))
 
 
 def fixed_truth(boolean: Any) -> bool:

@@ -1,5 +1,6 @@
 """Writes a Pyomo model as an .nl file, with the files beside it that make it whole."""
 
+import json
 import logging
 import math
 import re
@@ -23,7 +24,7 @@ from solvers.formats.pyomo.logic import Logic
 from solvers.formats.pyomo.notes import notes_of
 from solvers.formats.pyomo.rows import PYOMO_ERRORS, Row, rows_of
 from solvers.formats.pyomo.variables import components, name_of, plain_booleans
-from solvers.formats.supplement import Supplement
+from solvers.formats.supplement import SUFFIX, Supplement
 from solvers.model.errors import InputError
 
 _UNDERSTOOD = (
@@ -69,6 +70,15 @@ def write_model(model: Any, path: Path, *, objective: str | None = None) -> None
             notes=[] if is_kernel else notes_of(model, goal),
             expressions=None if is_kernel else expressions_of(model, goal, column),
         ).write(path)
+
+
+def unused_with_values(path: Path) -> set[str]:
+    """Of a written model, the variables that are no part of the problem. They keep what an earlier solve gave them."""
+    supplement = json.loads(path.with_suffix(SUFFIX).read_bytes())
+    n = path.with_suffix(".col").read_bytes().count(b"\n")
+    members = {j - n for _, _, columns in supplement["ordered_sets"] for j in columns}
+    listed = enumerate(supplement["variables"])
+    return {name for j, (name, *_, start) in listed if j not in members and not math.isnan(start)}
 
 
 def _require_understood(model: Any) -> None:

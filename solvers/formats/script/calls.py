@@ -36,6 +36,8 @@ class SolveCall:
     """None for a large model, which has yet to be read."""
     time_limit: float
     """The script's own limit for this solve, or what is left of the total time."""
+    gap: float | None = None
+    """The relative gap at which the script lets this solve end."""
     is_local: bool
     """The script asked for a local solver."""
     wants_duals: bool

@@ -40,3 +40,4 @@ class Request:
     objective: str | None
     arguments: list[str]
     parameters: dict[str, float]
+    say_optimal: bool

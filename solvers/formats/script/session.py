@@ -136,6 +136,7 @@ class Session:
             objective=asked.objective,
             arguments=list(asked.arguments),
             parameters=dict(asked.parameters),
+            say_optimal=asked.say_optimal,
         )
         process.send(asdict(request))
         while True:
@@ -226,6 +227,7 @@ class Session:
         size, digest = measure(path, problem), fingerprint(path)
         with _untrusted(process):
             own_limit = float(site["time_limit"] or math.inf)
+            gap = float(site["gap"] or 0)
             return SolveCall(
                 number=len(self._calls) + 1,
                 path=path,
@@ -235,6 +237,7 @@ class Session:
                 names=tuple(plain(name)[:255] for name in site["names"][:_MAX_NAMES]),
                 solver=plain(site["solver"])[:100],
                 time_limit=max(min(self._deadline - time.monotonic(), own_limit), 0.01),
+                gap=min(gap, 1.0) if gap > 0 else None,
                 is_local=bool(site["is_local"]),
                 wants_duals=bool(site["wants_duals"]),
                 fingerprint=digest,

@@ -87,6 +87,11 @@ def test_one_of_several_models_has_to_be_chosen(supply):
     assert limit_of(supply({"plant.py": BUILDER + ending}, model="large")) == 7
 
 
+def test_a_script_that_exits_before_its_solve_is_said_to(supply):
+    prepared = supply({"plant.py": BUILDER + "m = build()\nraise SystemExit\npyo.SolverFactory('cbc').solve(m)"})
+    assert "exited in plant.py, line 8, before it had called a solver" in prepared.output
+
+
 def test_an_abstract_model_takes_the_supplied_data(supply):
     assert limit_of(supply({"Août.DAT": "param limit := 7;\r\n".encode("utf-16"), "Plant.PY": ABSTRACT})) == 7
 

@@ -39,11 +39,13 @@ def test_an_optimum_comes_with_its_values_bounds_and_duals(solver, capsys):
     assert capsys.readouterr().out == ""
 
 
-def test_a_solution_can_be_loaded_later(solver):
-    results = solver.solve(model := disc(), load_solutions=False)
+def test_a_solution_can_be_loaded_later_and_leaves_unused_variables_alone(solver):
+    model = disc()
+    model.earlier = pyo.Var(domain=pyo.Integers, initialize=0.5)
+    results = solver.solve(model, load_solutions=False)
     assert model.x.value is None
     model.solutions.load_from(results)
-    assert pyo.value(model.profit) == pytest.approx(18)
+    assert (pyo.value(model.profit), model.earlier.value) == (pytest.approx(18), 0.5)
 
 
 def test_a_warm_start_is_kept_and_not_called_optimal(solver, tmp_path, capsys):

@@ -26,8 +26,10 @@ _MARKUP = ("HTML", "Markdown", "Latex", "Math", "Pretty", "Code")
 class Shell(Inert):
     """Runs the magics that decide what the notebook computes. It starts no program and installs nothing."""
 
-    def __init__(self, names: dict[str, Any], files: UserFiles, warn: Callable[[str], None]) -> None:
-        self.user_ns, self._files, self._warn = names, files, warn
+    def __init__(
+        self, names: dict[str, Any], files: UserFiles, warn: Callable[[str], None], run_notebook: Callable[[Path], None]
+    ) -> None:
+        self.user_ns, self._files, self._warn, self._run_notebook = names, files, warn, run_notebook
 
     def system(self, command: str) -> list[str]:
         if not _SETTING_UP.match(command.strip()):
@@ -69,10 +71,13 @@ class Shell(Inert):
                 self.system(f"%%{name} {line} {' '.join(cell.split())[:200]}")
 
     def _run(self, words: list[str]) -> None:
+        file = Path(self._files.locate(words[0] if "." in Path(words[0]).name else f"{words[0]}.py")).absolute()
+        if file.suffix.lower() == ".ipynb":
+            self._run_notebook(file)
+            return
         before, sys.argv = sys.argv, words
         try:
-            file = self._files.locate(words[0] if "." in Path(words[0]).name else f"{words[0]}.py")
-            names = runpy.run_path(str(Path(file).absolute()), self.user_ns, "__main__")
+            names = runpy.run_path(str(file), self.user_ns, "__main__")
         finally:
             sys.argv = before
         self.user_ns |= {name: value for name, value in names.items() if not name.startswith("__")}
@@ -88,9 +93,15 @@ class _Markup:
         return str(self.data)
 
 
-def provide_jupyter(names: dict[str, Any], files: UserFiles, displays: Displays, warn: Callable[[str], None]) -> None:
+def provide_jupyter(
+    names: dict[str, Any],
+    files: UserFiles,
+    displays: Displays,
+    warn: Callable[[str], None],
+    run_notebook: Callable[[Path], None],
+) -> None:
     """Libraries, and scripts that ask whether they run in a notebook, must still find that there is none."""
-    shell, source = Shell(names, files, warn), files.sources()
+    shell, source = Shell(names, files, warn, run_notebook), files.sources()
     vars(builtins)["display"] = displays.display
     after_import("tqdm.notebook", _plain_progress_bars)
     if files.script.suffix.lower() == ".ipynb" or re.search(r"get_ipython\(\)\.[a-z]|^\s*[!%]", source, re.MULTILINE):

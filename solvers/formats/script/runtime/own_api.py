@@ -32,11 +32,20 @@ def _api(hand_over: Solve) -> ModuleType:
     from solvers.formats.solutions import read_named_values
 
     def solve(
-        model: Any, /, *, time_limit: float | None = None, objective: str | None = None, load: bool = True, **_: Any
+        model: Any,
+        /,
+        *,
+        time_limit: float | None = None,
+        gap: float | None = None,
+        objective: str | None = None,
+        load: bool = True,
+        **_: Any,
     ) -> Result:
         if not hasattr(model, "component_data_objects"):
             raise InputError("in a script that Incumbent runs, solve takes a Pyomo model and no file")
-        call = Call(model=model, solver="incumbent", objective=objective, time_limit=time_limit, wants_result=True)
+        call = Call(
+            model=model, solver="incumbent", objective=objective, time_limit=time_limit, gap=gap, wants_result=True
+        )
         model, reply = hand_over(call)
         if load and reply.has_solution:
             SolutionLoader(model, reply).load_solution()

@@ -4,11 +4,13 @@ import ast
 import atexit
 import inspect
 import linecache
+import re
 import sys
 import textwrap
 import threading
 import traceback
 from contextlib import suppress
+from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any, NoReturn
 
@@ -32,6 +34,8 @@ from solvers.formats.script.runtime.stand_in_solvers import Call
 from solvers.formats.script.runtime.user_files import UserFiles
 from solvers.formats.script.runtime.user_modules import enable_imports, source_text
 
+_SOLVE = re.compile(r"^[^#\n]*\.solve\(", re.MULTILINE)
+
 
 class Runner:
     def __init__(self, request: Request, files: UserFiles, parent: Parent, *, confined: bool) -> None:
@@ -52,6 +56,7 @@ class Runner:
             except SystemExit as end:
                 if end.code not in (None, 0):
                     raise
+                self._mind_early_exit(end)
             self._solve_what_is_left()
             self._displays.show_figures()
             # As the interpreter would at its exit.
@@ -69,7 +74,7 @@ class Runner:
         self._discovery.record_new_models()
         self._solves.overrides.apply_at_construction()
         self._displays.install()
-        provide_jupyter(self._names, files, self._displays, warn)
+        provide_jupyter(self._names, files, self._displays, warn, self._execute_notebook)
         provide_own_api(files, self._solves.solve)
         forgive_foreign_paths(files)
         self._module.__package__ = enable_imports(files.script, files.folders, files.owns)
@@ -77,11 +82,14 @@ class Runner:
 
     def _execute(self) -> None:
         script = self._files.script
-        text = source_text(script.read_bytes(), script.name)
-        if script.suffix.lower() != ".ipynb":
-            exec(compile(notebook.parse(text, str(script)), str(script), "exec", dont_inherit=True), self._names)
-            return
-        for cell in notebook.code_cells(text, script.name):
+        if script.suffix.lower() == ".ipynb":
+            self._execute_notebook(script)
+        else:
+            tree = notebook.parse(source_text(script.read_bytes(), script.name), str(script))
+            exec(compile(tree, str(script), "exec", dont_inherit=True), self._names)
+
+    def _execute_notebook(self, script: Path) -> None:
+        for cell in notebook.code_cells(source_text(script.read_bytes(), script.name), script.name):
             try:
                 self._execute_cell(cell.source, cell_file(script, cell.number))
             except Exception as error:
@@ -102,6 +110,15 @@ class Runner:
             value = eval(compile(ast.Expression(last.value), file, "eval", dont_inherit=True), self._names)
             if value is not None:
                 self._displays.display(value)
+
+    def _mind_early_exit(self, end: SystemExit) -> None:
+        """A script that gives up before its solve, for want of an argument say, leaves a model that is half built."""
+        if not self._solves.count() and _SOLVE.search(self._files.sources()):
+            place = at_users_line(end, self._files, confined=self._confined)
+            self._parent.warn(
+                f"The script exited in {place.file}, line {place.line}, before it had called a solver. "
+                "Its model was solved as it stood then."
+            )
 
     def _solve_what_is_left(self) -> None:
         """The model of a script that calls no solver, or the chosen one if the script has not solved it."""

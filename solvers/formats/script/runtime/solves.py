@@ -1,13 +1,11 @@
 """Takes a call of a solver to the parent, and brings back its reply."""
 
-import json
-import math
 import re
 import sys
 import threading
 import traceback
 from collections.abc import Callable
-from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from types import FrameType
 from typing import Any, NoReturn
@@ -19,6 +17,7 @@ from solvers.formats.mutable_parameters import write_parameters
 from solvers.formats.pyomo import write_model
 from solvers.formats.pyomo.results import unfilled_suffixes
 from solvers.formats.pyomo.variables import name_of
+from solvers.formats.pyomo.writer import unused_with_values
 from solvers.formats.reply import Reply
 from solvers.formats.script.request import MODEL_FILE, Message, Request
 from solvers.formats.script.runtime.data import instantiate
@@ -28,10 +27,12 @@ from solvers.formats.script.runtime.parent import Parent
 from solvers.formats.script.runtime.places import label_of, place_of
 from solvers.formats.script.runtime.stand_in_solvers import Call
 from solvers.formats.script.runtime.user_files import UserFiles
-from solvers.formats.supplement import SUFFIX
 from solvers.model.errors import InputError
 
-_TEST_FOR_OPTIMAL = re.compile(r"""TerminationCondition\.optimal|[=!]= *["']optimal["']""")
+_TEST_FOR_OPTIMAL = re.compile(
+    r"""TerminationCondition\.optimal"""
+    r"""|([=!]= *|\bin *[\[({][^)\]}]*)["']optimal["']|["']optimal["'] *([=!]=|not in|in )"""
+)
 
 
 class Solves:
@@ -85,14 +86,14 @@ class Solves:
         except Exception as error:  # noqa: BLE001 - the script's own handlers must not see it
             self._fail(error)
         site: Message = {"file": file, "cell": cell, "line": line, "names": names, "solver": call.solver}
-        site |= {"wants_result": call.wants_result}
+        site |= {"wants_result": call.wants_result, "gap": self._gap_of(call)}
         site |= {"time_limit": call.time_limit, "is_local": call.is_local, "wants_duals": call.wants_duals}
         try:
             self._mind_callback(call)
             with self._parent.turn():
                 write_model(model, self._path, objective=objective)
                 write_parameters(mutable_parameters_of(model), self._path)
-                kept = self._unused_with_values()
+                kept = unused_with_values(self._path)
                 answer = self._parent.ask({"solve": site, "state": self.state()})
             if "refused" in answer:
                 raise InputError(answer["refused"])
@@ -106,7 +107,7 @@ class Solves:
             self._parent.warn(f"The suffix {suffix} gets no values from Incumbent.")
         reply = Reply(**answer["reply"])
         self._mind_test_for_optimal(reply)
-        return model, replace(reply, values={name: value for name, value in reply.values.items() if name not in kept})
+        return model, reply.without(kept)
 
     def _own_frames(self, thread: threading.Thread) -> list[tuple[FrameType, int]]:
         """With their lines, the innermost first."""
@@ -141,24 +142,24 @@ class Solves:
     def _may_come(self, name: str) -> bool:
         return self._discovery.was_solved(name) or self._files.mentions(name)
 
-    def _unused_with_values(self) -> set[str]:
-        """A variable that is no part of the problem keeps its value, which an earlier solve may have given it."""
-        supplement = json.loads(self._path.with_suffix(SUFFIX).read_bytes())
-        n = self._path.with_suffix(".col").read_bytes().count(b"\n")
-        members = {j - n for _, _, columns in supplement["ordered_sets"] for j in columns}
-        listed = enumerate(supplement["variables"])
-        return {name for j, (name, *_, start) in listed if j not in members and not math.isnan(start)}
-
     def _mind_callback(self, call: Call) -> None:
         if call.has_lazy_constraints:
             raise InputError("lazy constraints from a callback are not supported; add them in a loop of solves")
         if call.has_callback:
             self._parent.warn(f"The callback that the script gave to {call.solver} is never called.")
 
+    def _gap_of(self, call: Call) -> float | None:
+        """A solve that ends at a gap is not called optimal, so a script that needs that word is given the proof."""
+        return None if call.gap and not self._request.say_optimal and self._tests_for_optimal else call.gap
+
+    @cached_property
+    def _tests_for_optimal(self) -> bool:
+        return _TEST_FOR_OPTIMAL.search(self._files.sources()) is not None
+
     def _mind_test_for_optimal(self, reply: Reply) -> None:
         if reply.termination in ("feasible", "locallyOptimal") and not self._has_unproved:
             self._has_unproved = True
-            if _TEST_FOR_OPTIMAL.search(self._files.sources()):
+            if self._tests_for_optimal:
                 self._parent.warn(
                     f"The script tests for optimal, and was told {reply.termination} for a solution without a proof. "
                     "You can choose to have it told optimal (--say-optimal)."

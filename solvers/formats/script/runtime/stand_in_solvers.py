@@ -34,6 +34,7 @@ class Call:
     solver: str = ""
     objective: str | None = None
     time_limit: float | None = None
+    gap: float | None = None
     is_local: bool = False
     wants_duals: bool = False
     wants_result: bool = False
@@ -190,6 +191,7 @@ class StandIn:
                     solver=name,
                     objective=chosen if isinstance(chosen, str) else None,
                     time_limit=solver_options.time_limit_in(options),
+                    gap=solver_options.gap_in(options),
                     is_local=any(each in name.lower() for each in _LOCAL),
                     wants_duals=self._may_be_asked_for_duals() or (model is not None and results.wants_duals(model)),
                     has_callback=self._has_callback,
@@ -208,7 +210,7 @@ class StandIn:
     def _as_the_solver_sees(self, model: Any, options: Mapping[str, Any]) -> Iterator[None]:
         with ExitStack() as undo:
             for part in self._removed:
-                if part.active:
+                if part.active and root_of(part) is root_of(model):
                     undo.callback(part.activate)
                     part.deactivate()
             for variable in components(root_of(model), pyo.Var) if solver_options.relaxes_integers(options) else ():

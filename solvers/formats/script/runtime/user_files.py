@@ -28,6 +28,8 @@ _LIBRARY = Path(__file__).resolve().parents[3]
 _STANDARD_LIBRARY = Path(os.__file__).parent
 _open = io.open
 
+_Route = tuple[str, ...]
+
 
 class UserFiles:
     script: Path
@@ -39,6 +41,8 @@ class UserFiles:
         self._open_for_writing: WeakSet[Any] = WeakSet()
         self.folders: list[Path] = []
         self._called_from = Path.cwd()
+        self._routes: dict[Path, _Route] = {}
+        """By which folders the script has reached a file. It stands for no namesake in other folders."""
         self._told: set[str] = set()
 
     def replace_open(self) -> None:
@@ -111,8 +115,13 @@ class UserFiles:
     def locate(self, name: str) -> str:
         """A path that leads nowhere here, such as C:\\data\\Costs.csv, stands for the one supplied file of its name."""
         found = self.find(name)
-        if found and found != name and is_foreign(name):
-            self.tell(f"reading {Path(found).name} for {name}")
+        if found is None:
+            for file in self._namesakes(name):
+                self.tell(f"{file.name} of another folder is not taken for {name}; supply the folders, or a zip")
+        elif found != name:
+            if is_foreign(name) or not _agree(_route(name), self._own_route(Path(found))):
+                self.tell(f"reading {Path(*self._own_route(Path(found)), Path(found).name)} for {name}")
+            self._note_route(Path(found), _route(name))
         return found or name
 
     def find(self, name: str) -> str | None:
@@ -120,25 +129,46 @@ class UserFiles:
             return name
         if Path(name).is_relative_to(sys.prefix):
             return None
-        wanted = [folded(part) for part in PureWindowsPath(name).parts]
-        matches = [file for file in (*self.supplied, *self.written) if [folded(file.name)] == wanted[-1:]]
-        matches = [file for file in matches if [folded(file.parent.name)] == wanted[-2:-1]] or matches
-        if len(set(matches)) == 1:
+        route = _route(name)
+        matches = [file for file in self._namesakes(name) if _agree(route, self._routes.get(file, ()))]
+        for depth in range(1, len(route) + 1):
+            matches = [file for file in matches if _route(str(file))[-depth:] == route[-depth:]] or matches
+        if len(matches) == 1:
             return str(matches[0])
         beside = (folder / name for folder in (self._called_from, *self.folders[:2]))
         return next((str(path) for path in beside if os.path.lexists(path)), None)
 
+    def _namesakes(self, name: str) -> set[Path]:
+        wanted = folded(PureWindowsPath(name).name)
+        return {file for file in (*self.supplied, *self.written) if folded(file.name) == wanted}
+
+    def _own_route(self, file: Path) -> _Route:
+        home = self.script.parent
+        return _route(str(file.relative_to(home))) if file.is_relative_to(home) else _route(str(file))[-1:]
+
+    def _note_route(self, file: Path, route: _Route) -> None:
+        if route:
+            self._routes.setdefault(file, route)
+
     def _destination(self, name: str) -> str:
-        """A file that is meant for a folder of the author's machine is written beside the script."""
-        folder = Path(name).parent
-        if "\\" not in name and folder.is_dir():
+        """A file that is meant for a folder of the author's machine is written beside the script.
+
+        If another file has its name there, it keeps as many of its folders as tell the two apart.
+        """
+        if "\\" not in name and Path(name).parent.is_dir():
             return name
-        parts = PureWindowsPath(name).parts
+        parts, route = PureWindowsPath(name).parts, _route(name)
+        path = Path(*parts)
         if is_foreign(name):
-            self.tell(f"writing {parts[-1]} for {name}")
-            return str(self.script.parent / parts[-1])
-        Path(*parts).parent.mkdir(parents=True, exist_ok=True)
-        return str(Path(*parts))
+            for depth in range(len(route) + 1):
+                path = self.script.parent.joinpath(*route[len(route) - depth :], parts[-1])
+                is_in_use = path in self.supplied or path in self.written or path.resolve() in self._read
+                if not is_in_use or (path in self._routes and _agree(route, self._routes[path])):
+                    break
+            self.tell(f"writing {path.relative_to(self.script.parent)} for {name}")
+            self._note_route(path, route)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return str(path)
 
     def _open(
         self, file: Any, mode: str = "r", buffering: int = -1, encoding: Any = None, *more: Any, **named: Any
@@ -148,14 +178,16 @@ class UserFiles:
         if not set(mode) <= set("rtb"):
             file = self.locate(str(file)) if "r" in mode else self._destination(str(file))
             stream = _open(file, mode, buffering, encoding, *more, **named)
-            if self.owns(str(path := Path(os.path.normpath(Path(file).absolute())))):
+            if self.owns(str(path := _absolute(file))):
+                self._note_route(path, self._own_route(path))
                 self.written[path] = None
                 self._open_for_writing.add(stream)
             return stream
         file = self.locate(str(file))
-        path = Path(os.path.normpath(Path(file).absolute()))
+        path = _absolute(file)
         if self.owns(str(path)) and path.is_file():
             self._read.add(path.resolve())
+            self._note_route(path, self._own_route(path))
             if "b" not in mode and codecs.lookup(encoding or "utf-8").name in ("utf-8", "utf-8-sig"):
                 encoding = _encoding_of(path)
             # Unless it is told another encoding, pandas reads bytes and takes them for UTF-8.
@@ -177,6 +209,21 @@ def _is_own_package(folder: Path) -> bool:
 def is_foreign(name: str) -> bool:
     path = PureWindowsPath(name)
     return bool(path.drive or path.root) or path.parts[:1] in (("..",), ("~",))
+
+
+def _absolute(name: str) -> Path:
+    return Path(os.path.normpath(Path(name).absolute()))
+
+
+def _route(name: str) -> _Route:
+    """The names of a path's folders."""
+    path = PureWindowsPath(name)
+    return tuple(folded(part) for part in path.parent.parts if part not in (path.anchor, "..", "~"))
+
+
+def _agree(route: _Route, other: _Route) -> bool:
+    """Whether one ends with the other."""
+    return all(a == b for a, b in zip(reversed(route), reversed(other), strict=False))
 
 
 def _called_by(module: str) -> bool:

@@ -48,7 +48,7 @@ def test_a_notebook_shows_its_figures_and_tables_and_its_error_is_located_by_cel
     study = notebook(
         "%matplotlib inline\n!pip install pyomo\n!wget data.csv\n"
         "from google.colab import drive\ndrive.mount('/content')",
-        "%%writefile sizes.py\nLEAST = 2",
+        "%run ./setup.ipynb",
         "import matplotlib\nmatplotlib.use('TkAgg')\n"
         "import matplotlib.pyplot as plt, numpy as np, pandas as pd, seaborn\n"
         "import plotly.graph_objects as go, pyomo.environ as pyo\nfrom IPython.display import Markdown, display\n"
@@ -61,7 +61,13 @@ def test_a_notebook_shows_its_figures_and_tables_and_its_error_is_located_by_cel
         "plt.plot([2, 1])\nplt.savefig('plots/saved.png')\nplt.show()\ngo.Figure(go.Bar(y=[m.x.value])).show()",
         "x = 1\nx / 0",
     )
-    seen = run({"study.ipynb": study, "data/scale.txt": "3"})
+    seen = run(
+        {
+            "study.ipynb": study,
+            "setup.ipynb": notebook("%%writefile sizes.py\nLEAST = 2", "import pyomo"),
+            "data/scale.txt": "3",
+        }
+    )
     assert str(seen.run.error) == "study.ipynb, cell 9, line 2: ZeroDivisionError: division by zero"
     assert (seen.run.main.place, seen.main.objective) == ("study.ipynb, cell 5, line 4", 6)
     assert {name: output.kind for name, output in seen.outputs.items()} == {

@@ -37,7 +37,7 @@ def test_the_main_solve_has_the_most_integers_then_the_most_variables_and_is_the
     assert [main_solve(calls, model).number for model in (None, "fit", "m", "4", "a.py:fit")] == [3, 1, 3, 4, 1]
 
 
-def test_an_error_after_solves_loses_nothing_and_a_refused_model_can_be_caught(run):
+def test_an_error_after_solves_loses_nothing_a_refused_model_can_be_caught_and_namesakes_are_kept_apart(run):
     script = """
 solver.solve(build(2))
 m = build()
@@ -51,15 +51,22 @@ os.makedirs("/home/nobody-here/results"), os.makedirs(r"C:\\Users\\me")
 open("results/so far.txt", "w").write("never closed")
 left_open = open(r"C:\\Users\\me\\log.txt", "w")
 left_open.write("three")
+assert not os.path.exists("other results/so far.txt") and open("data/loads.csv").read() == "supplied"
+assert not os.path.exists("other data/loads.csv")
+for case in ("low", "high"):
+    print(case, end="", file=open(rf"C:\\{case}\\out\\loads.csv", "w"))
+print([open(f"C:/{case}/out/loads.csv").read() for case in ("low", "high")], open("loads.csv").read())
 m.y
 """
-    seen = run({"plan.py": BUILD + script})
+    seen = run({"plan.py": BUILD + script, "loads.csv": "supplied"})
     assert [result.objective for result in seen.results] == [2, 3]
     assert [call.place for call in seen.run.calls] == ["plan.py, line 11", "plan.py, line 18"]
-    assert (seen.run.end, seen.run.error.line, seen.run.main.number) == ("error", 23, 1)
+    assert (seen.run.end, seen.run.error.line, seen.run.main.number) == ("error", 28, 1)
     assert "plan.py, line 15: in constraint c: a coefficient is NaN" in seen.printed
     kept = {name: output.path.read_text() for name, output in seen.outputs.items()}
-    assert kept == {"log.txt": "three", "results/so far.txt": "never closed"}
+    assert "['low', 'high'] supplied" in seen.printed
+    cases = {"out/loads.csv": "low", "high/out/loads.csv": "high"}
+    assert kept == {"log.txt": "three", "results/so far.txt": "never closed"} | cases
 
 
 def test_an_endless_loop_ends_at_the_cap_with_overrides_and_bounds_in_each_solve(run):

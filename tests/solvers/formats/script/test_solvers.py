@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from solvers.formats.pyomo.solver_options import relaxes_integers, time_limit_in
+from solvers.formats.pyomo.solver_options import gap_in, relaxes_integers, time_limit_in
 from solvers.formats.reply import Reply
 
 pytestmark = pytest.mark.slow
@@ -102,6 +102,12 @@ def test_every_way_of_calling_a_solver_loads_values_and_gives_its_own_kind_of_re
     persistent.solve(save_results=False)
     persistent.load_duals()
     assert near(m.profit, 34.5) and near(m.dual[m.a], 2)
+    m.cuts = pyo.ConstraintList()
+    persistent.add_constraint(m.cuts.add(m.x <= 1))
+    persistent.remove_constraint(m.cuts[1])
+    del m.cuts[1]
+    persistent.solve(options={"MIPGap": 0.5})
+    assert near(m.profit, 34.5)
 
     result = incumbent.solve(m := mix(), time_limit=5)
     assert result.status == "optimal" and near(result.variables["x"], 2.5) and near(m.x, 2.5)
@@ -111,6 +117,7 @@ def test_every_way_of_calling_a_solver_loads_values_and_gives_its_own_kind_of_re
     calls = ran.calls
     assert [round(call.time_limit) for call in calls if call.time_limit < 60] == [7, 8, 7, 9, 6, 5]
     assert [call.solver for call in calls if call.is_local] == ["gams:conopt", "ipopt"]
+    assert {call.gap for call in calls} == {None}, "the script tests for optimal, which a gap does not give"
 
 
 def test_models_of_every_shape_get_their_values_and_keep_those_that_were_not_solved_for(run):
@@ -139,6 +146,12 @@ def test_models_of_every_shape_get_their_values_and_keep_those_that_were_not_sol
     solver.solve(m.stage)
     assert near(m.earlier, 4) and near(m.x, 9)
 
+    other = pyo.ConcreteModel()
+    other.x = pyo.Var(bounds=(1, 2))
+    m.stage.goal.expr += other.x
+    solver.solve(m.stage, options={"limits/gap": 0.25})
+    assert near(other.x, 1) and near(m.x, 9)
+
     k = pmo.block()
     k.x, k.dual = pmo.variable(), pmo.suffix(direction=pmo.suffix.IMPORT)
     k.floor, k.goal = pmo.constraint(k.x >= 2), pmo.objective(3 * k.x)
@@ -149,7 +162,8 @@ def test_models_of_every_shape_get_their_values_and_keep_those_that_were_not_sol
     solver.solve(k)
     assert near(k.x, 3) and near(k.dual[k.floor], 3)
     """
-    assert len(finished(run({"shapes.py": MIX + script})).results) == 5
+    calls = finished(run({"shapes.py": MIX + script})).run.calls
+    assert [call.gap for call in calls] == [None, None, None, 0.25, None, None]
 
 
 def test_a_script_is_told_optimal_only_with_a_proof_unless_the_user_asks_for_it(run):
@@ -184,18 +198,20 @@ def test_a_script_is_told_optimal_only_with_a_proof_unless_the_user_asks_for_it(
 
 
 @pytest.mark.parametrize(
-    ("options", "limit"),
+    ("options", "limit", "gap"),
     [
-        ({"TimeLimit": 10, "MIPGap": 0.1}, 10),
-        ({"limits/time": "12.5"}, 12.5),
-        ({"options": {"max_cpu_time": 30}, "timelimit": 20}, 20),
-        ({"options_string": "sec=15 ratio=0.1"}, 15),
-        ({"MaxTime": -1, "time_limit": None, "tmlim": "soon"}, None),
-        ({"mip_solver_args": {"timelimit": 1}}, None),
+        ({"TimeLimit": 10, "MIPGap": 0.1, "MIPGapAbs": 0.01}, 10, 0.1),
+        ({"limits/time": "12.5", "mip tolerances mipgap": "1e-2"}, 12.5, 0.01),
+        ({"options": {"max_cpu_time": 30}, "timelimit": 20}, 20, None),
+        ({"TimeLimit": 5, "mip_rel_gap": 0.5, "options": {"TimeLimit": 50, "mip_rel_gap": 0}}, 50, None),
+        ({"options_string": "sec=15 ratio=0.1"}, 15, 0.1),
+        ({"add_options": ["option optcr=0.05, optca=0.01;", "GAMS_MODEL.reslim = 40;"]}, 40, 0.05),
+        ({"MaxTime": -1, "time_limit": None, "tmlim": "soon", "rel_gap": None}, None, None),
+        ({"mip_solver_args": {"timelimit": 1, "mipgap": 0.2}}, None, None),
     ],
 )
-def test_the_time_limit_is_found_under_any_solvers_name_for_it(options, limit):
-    assert time_limit_in(options) == limit
+def test_the_time_limit_and_the_gap_are_found_under_any_solvers_name_for_them(options, limit, gap):
+    assert (time_limit_in(options), gap_in(options)) == (limit, gap)
 
 
 def test_only_an_option_that_is_on_relaxes_the_integers():
