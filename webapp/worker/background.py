@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 
+from django.conf import settings
 from django.db import Error
 
 from webapp import database
-from webapp.worker import broker, heartbeat, recovery
+from webapp.worker import embedded_queue, heartbeat, recovery
 from webapp.worker.executor import Executor
 
 _OFTEN, _SELDOM = 1.0, 10.0
@@ -26,8 +27,9 @@ def background_threads(executor: Executor, slots: int) -> Iterator[None]:
         (partial(heartbeat.renew_leases, executor), _OFTEN),
         (partial(heartbeat.register, executor, slots), _SELDOM),
         (partial(recovery.recover, executor, slots), _OFTEN),
-        (broker.forget_delivered, _SELDOM),
     ]
+    if not settings.BROKER_URL:
+        periodic.append((embedded_queue.forget_delivered, _SELDOM))
     for function, interval in periodic:
         threading.Thread(target=_repeat, args=(function, interval, done), daemon=True).start()
     try:

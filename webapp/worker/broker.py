@@ -5,18 +5,16 @@ The message says nothing. What there is to do is in the database, so one that is
 
 import logging
 import os
-import sqlite3
-from contextlib import closing, suppress
 from uuid import UUID
 
 from celery import Celery
 from django.conf import settings
 from django.db import transaction
 from kombu.exceptions import KombuError
-from kombu.transport import sqlalchemy
 from sqlalchemy.exc import SQLAlchemyError
 
 from webapp.runs.models import Job
+from webapp.worker import embedded_queue
 
 WORK = "incumbent.work"
 
@@ -25,20 +23,12 @@ _FAILURES = (KombuError, SQLAlchemyError, OSError)
 
 logger = logging.getLogger(__name__)
 
-# As a transport option, this would be handed to SQLAlchemy, which rejects it.
-sqlalchemy.Transport.polling_interval = 0.1
-
 # Celery prefers these to any setting, and on a machine that has them they belong to another application.
 for _name in [name for name in os.environ if name.startswith("CELERY_")]:
     del os.environ[_name]
 
-
-def _open_embedded() -> sqlite3.Connection:
-    """The file is not named in the URL, where Celery and SQLAlchemy would each give a meaning to %, ? or ;."""
-    return sqlite3.connect(settings.EMBEDDED_BROKER, check_same_thread=False)
-
-
-app = Celery("incumbent", broker=settings.BROKER_URL or "sqla+sqlite:///embedded")
+# The fixup for Django would import every view into the worker, and put the working folder first on Python's path.
+app = Celery("incumbent", broker=settings.BROKER_URL or embedded_queue.URL, fixups=[])
 app.conf.update(
     task_default_queue="incumbent",
     task_ignore_result=True,
@@ -48,7 +38,7 @@ app.conf.update(
     worker_prefetch_multiplier=1,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    broker_transport_options=_REDIS_OPTIONS if settings.BROKER_URL else {"creator": _open_embedded},
+    broker_transport_options=_REDIS_OPTIONS if settings.BROKER_URL else {"creator": embedded_queue.connect},
 )
 
 
@@ -74,10 +64,3 @@ def wake(slots: int = 1) -> None:
 def request_prepare(model_id: UUID) -> None:
     Job.objects.get_or_create(model_id=model_id, run=None)
     transaction.on_commit(wake)
-
-
-def forget_delivered() -> None:
-    """The embedded broker only marks a message that it has delivered."""
-    if not settings.BROKER_URL:
-        with suppress(sqlite3.OperationalError), closing(_open_embedded()) as file, file:
-            file.execute("DELETE FROM kombu_message WHERE NOT visible")

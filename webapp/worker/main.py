@@ -1,5 +1,6 @@
 """`incumbent worker`: a Celery worker whose threads each supervise one solver process."""
 
+import gc
 import os
 import signal
 import sys
@@ -18,7 +19,7 @@ GRACE_SECONDS = 10.0
 """For putting its runs back into the queue, before a worker that should stop is killed."""
 _SOLVER_NICENESS = 5
 """Solvers use whatever processor time there is, and must not slow down a web server on the same machine."""
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.1
 
 
 def work(slots: int, *, unconfined_scripts: bool, tied: bool) -> None:
@@ -30,6 +31,7 @@ def work(slots: int, *, unconfined_scripts: bool, tied: bool) -> None:
     ):
         executor = Executor(identity.worker_name(), supervisor, scripts)
         broker.declare_queue()
+        gc.freeze()
         with background_threads(executor, slots):
             _consume(executor, slots)
 

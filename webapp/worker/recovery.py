@@ -13,6 +13,8 @@ from webapp.worker.executor import Executor
 
 
 def recover(executor: Executor, slots: int) -> None:
+    if not Job.objects.exists():
+        return
     requeue_abandoned(but=[lease.job.token for lease in executor.leases.copy()])
     busy = len(executor.leases)
     has_room = busy < slots and not executor.shutting_down.is_set()
