@@ -18,11 +18,12 @@ PATIENCE = 120
 
 
 def eventually(probe, patience=PATIENCE):
-    """The first true value that the probe gives."""
-    deadline = time.monotonic() + patience
+    """The first true value that the probe gives. It asks ever less often, since asking slows what is awaited."""
+    began = time.monotonic()
     while not (value := probe()):
-        assert time.monotonic() < deadline, "the condition never became true"
-        time.sleep(0.05)
+        waited = time.monotonic() - began
+        assert waited < patience, "the condition never became true"
+        time.sleep(min(0.1 + waited / 5, 0.4))
     return value
 
 

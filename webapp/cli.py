@@ -11,6 +11,8 @@ import click
 from solvers.cli.main import cli
 
 _ON_STORED_DATA = {"adopt", "backup", "changepassword", "createsuperuser", "dumpdata", "prune"}
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
+"""With Python's 700, a fifth of the time to start goes into searching the libraries for garbage."""
 
 data_dir_option = click.option(
     "--data-dir",
@@ -95,6 +97,8 @@ def _set_up_django(data_dir: Path | None, *, unconfined_scripts: bool = False) -
     if data_dir is not None:
         os.environ["INCUMBENT_DATA_DIR"] = str(data_dir.resolve())
     os.environ["DJANGO_SETTINGS_MODULE"] = "webapp.settings"
+    # The web app has no work for these threads, which spin on every core when NumPy and SciPy are loaded.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         django.setup()
     except ImproperlyConfigured as error:
@@ -106,4 +110,5 @@ def _set_up_django(data_dir: Path | None, *, unconfined_scripts: bool = False) -
 def main() -> None:
     # Python's last collections of garbage would take a second, and free only what the system is about to take back.
     atexit.register(gc.freeze)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     cli(prog_name="incumbent")
