@@ -3,18 +3,15 @@
 import base64
 import hashlib
 import json
-import posixpath
-import re
 from collections.abc import Callable
 from dataclasses import asdict
 from functools import cache
-from pathlib import Path
 
-from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
 
 from solvers import service
 from webapp.api.schemas import RunOut
+from webapp.pages import assets
 from webapp.runs import history, solutions, tables
 from webapp.runs.components import Indices
 from webapp.runs.contributions import contributions
@@ -26,7 +23,6 @@ ROWS = 5000
 GRID_ROWS, GRID_COLUMNS = 100, 50
 _STYLESHEETS = ("app.css", "css/run.css", "css/answer.css")
 _SCRIPT = "js/pages/report.js"
-_IMPORT = re.compile(r'(?<= from ")[^"]+\.js(?=";)')
 
 
 def render(run: Run) -> str:
@@ -92,34 +88,22 @@ def _table(title: str, row: Callable[[int], object], found: Indices) -> dict[str
 
 @cache
 def _assets() -> dict[str, object]:
-    modules: dict[str, str] = {}
-    _collect(_SCRIPT, modules)
+    modules = {name: _module(name) for name in assets.with_imports(_SCRIPT)}
     import_map = json.dumps({"imports": modules})
     return {
-        "icon": _data_url(_read("favicon.svg"), "image/svg+xml"),
-        "stylesheet": "\n".join(map(_read, _STYLESHEETS)),
-        "theme": _data_url(_read("js/theme.js")),
-        "plotly": _data_url(_read("plotly/plotly.min.js")),
+        "icon": _data_url(assets.read("favicon.svg"), "image/svg+xml"),
+        "stylesheet": "\n".join(map(assets.read, _STYLESHEETS)),
+        "theme": _data_url(assets.read("js/theme.js")),
+        "plotly": _data_url(assets.read("plotly/plotly.min.js")),
         "script": modules[_SCRIPT],
         "import_map": import_map,
         "import_map_hash": "sha256-" + base64.b64encode(hashlib.sha256(import_map.encode()).digest()).decode(),
     }
 
 
-def _collect(name: str, modules: dict[str, str]) -> None:
-    """Adds a module and all that it imports. A data URL has no folder, so imports become names in the import map."""
-
-    def resolve(match: re.Match[str]) -> str:
-        imported = posixpath.normpath(posixpath.join(posixpath.dirname(name), match[0]))
-        if imported not in modules:
-            _collect(imported, modules)
-        return imported
-
-    modules[name] = _data_url(_IMPORT.sub(resolve, _read(name)))
-
-
-def _read(name: str) -> str:
-    return Path(str(finders.find(name))).read_text(encoding="utf-8")
+def _module(name: str) -> str:
+    """A data URL has no folder, so imports become names in the import map."""
+    return _data_url(assets.IMPORT.sub(lambda path: assets.resolve(name, path[0]), assets.read(name)))
 
 
 def _data_url(text: str, media_type: str = "text/javascript") -> str:

@@ -56,7 +56,7 @@ def improvements(run: Run) -> list[service.Improvement]:
 
 def findings_of(run: Run) -> service.Findings:
     """Those that hold for the run's best solution, or for its having none."""
-    return findings.of(run).at(run.objective, run.bound)
+    return _findings(run, run.event_count).at(run.objective, run.bound)
 
 
 def diagnosis_of(run: Run) -> Diagnosis:
@@ -69,11 +69,22 @@ def diagnosis_of(run: Run) -> Diagnosis:
 
 def tables_of(run: Run, incumbent: int | None, alternative: int | None = None) -> Tables:
     """By default of the best solution, or else of the point that is nearest to one."""
+    return _tables(run, run.event_count, incumbent, alternative)
+
+
+# A page asks for the same point again and again. Points and findings come with events, so their count dates them.
+@lru_cache(maxsize=2)
+def _findings(run: Run, _event_count: int) -> service.Findings:
+    return findings.of(run)
+
+
+@lru_cache(maxsize=2)
+def _tables(run: Run, _event_count: int, incumbent: int | None, alternative: int | None) -> Tables:
     if alternative is not None:
         if not 1 <= alternative <= len(points := alternatives_of(run)):
             raise Http404(f"This run has no alternative {alternative}.")
         return Tables(problem_of(run.model), points[alternative - 1][1])
-    point, found = _point(run, incumbent), findings.of(run)
+    point, found = _point(run, incumbent), _findings(run, run.event_count)
     found = found.at(point.objective if point else None, run.bound)
     if found.relaxation:
         return Tables(problem_of(run.model), np.array(found.relaxation.values))
@@ -106,7 +117,7 @@ def result_of(run: Run, incumbent: int | None = None) -> service.Result:
 
 def _result(run: Run, incumbent: int | None) -> service.Result:
     model, point, status = run.model, _point(run, incumbent), cast(service.Status, run.status)
-    found = findings.of(run)
+    found = _findings(run, run.event_count)
     is_blank = point is None and not (found.conflict or found.relaxation)
     if is_blank and model.variable_count is not None and model.constraint_count is not None:
         return service.Result(

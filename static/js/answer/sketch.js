@@ -4,7 +4,8 @@ import { componentFigure } from "../charts/component-figure.js";
 import { Plot } from "../charts/plot.js";
 import { recall, remember } from "../lib/address.js";
 import { get } from "../lib/api.js";
-import { $, $$, fill, h } from "../lib/dom.js";
+import { $, $$, fill } from "../lib/dom.js";
+import { radios } from "../lib/fields.js";
 import { paced } from "../lib/pace.js";
 import { MOST_POINTS, bestChart, charts, lineAxis } from "./choices.js";
 
@@ -37,7 +38,7 @@ export class Sketch {
     this.#wanted = { part, choices, label, type, subject };
     this.root.hidden = !offered.length;
     this.root.classList.toggle("unwanted", type === "none");
-    fill(this.choices, offered.map(([value, text]) => h("label", h("input", { type: "radio", name: "chart", value }), text)));
+    fill(this.choices, radios("chart", offered));
     for (const input of $$("input", this.choices)) input.checked = input.value === type;
     if (type !== "none") Promise.resolve(listed).then(this.load);
   }

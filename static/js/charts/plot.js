@@ -5,19 +5,15 @@ import { paced } from "../lib/pace.js";
 import { exportButtons } from "./export.js";
 
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
-const PAUSE = 100;
+const PAUSE = 200;
 const MARGIN = 8;
 
 let loading;
 
-/** Plotly is large, so no page waits for it. One that names it in a link has it loaded only for the first chart. */
+/** Plotly is large, so it is loaded only for the first chart that has something to draw. */
 function plotlyLoaded() {
-  const load = () => {
-    const tag = $("#plotly");
-    const script = tag.href ? document.head.appendChild(h("script", { src: tag.href })) : tag;
-    return new Promise((resolve) => script.addEventListener("load", resolve));
-  };
-  return window.Plotly ?? (loading ??= load());
+  const load = (onload) => document.head.append(h("script", { src: import.meta.resolve("../../plotly/plotly.min.js"), onload }));
+  return (loading ??= new Promise(load));
 }
 
 /**
@@ -53,7 +49,6 @@ export class Plot {
   }
 
   async #render() {
-    await plotlyLoaded();
     if (this.#dragging) return;
     const { view, log_time: logTime } = this.controls?.elements ?? {};
     const width = this.element.clientWidth;
@@ -64,6 +59,7 @@ export class Plot {
     this.element.role = figure.empty ? null : "img";
     this.element.ariaLabel = figure.empty ? null : this.label;
     if (figure.empty) return this.#collapse(figure.empty);
+    if (!window.Plotly) return void plotlyLoaded().then(this.draw);
 
     const { data, layout, note } = figure;
     for (const [name, range] of Object.entries(this.#zoom)) Object.assign(layout[name] ?? {}, { range: [...range], autorange: false });

@@ -1,4 +1,4 @@
-// What a page shows, kept after the # of its address, so that a reload or a copied link shows the same.
+// Addresses of pages. What a page shows is kept after the #, so that a reload or a copied link shows the same.
 
 const current = () => new URLSearchParams(location.hash.includes("=") ? location.hash.slice(1) : "");
 
@@ -13,3 +13,5 @@ export function remember(values) {
   }
   history.replaceState(history.state, "", `${location.pathname}${location.search}${all.size ? `#${all}` : ""}`);
 }
+
+export const comparisonPage = (ids) => `/compare/?${new URLSearchParams(ids.map((id) => ["run", id]))}`;

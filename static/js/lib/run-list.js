@@ -1,13 +1,12 @@
 // The live list of runs, with search, rename, delete and a selection to compare.
 
+import { comparisonPage } from "./address.js";
 import { get, send } from "./api.js";
 import { askName, confirmDeletion } from "./dialogs.js";
 import { $, emptyState, fill, h, iconButton } from "./dom.js";
 import { NONE, STATUS, moment, numberCell, percent, seconds, stateBadge } from "./format.js";
 import { whileVisible } from "./pace.js";
 import { PagedTable, hiddenHeading } from "./table.js";
-
-export const comparisonPage = (ids) => `/compare/?${new URLSearchParams(ids.map((id) => ["run", id]))}`;
 
 /** Fills the markup of parts/run_list.html. */
 export function runList(root, { modelId, whenEmpty }) {

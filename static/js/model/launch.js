@@ -1,16 +1,13 @@
 // Starts runs on a stored model: one with everything chosen, or many to compare.
 
+import { comparisonPage } from "../lib/address.js";
 import { send } from "../lib/api.js";
 import { openDialog } from "../lib/dialogs.js";
 import { $$, fill, h } from "../lib/dom.js";
+import { numberField, seedField, timeLimitField } from "../lib/fields.js";
 import { plural } from "../lib/format.js";
-import { comparisonPage } from "../lib/run-list.js";
 import { PipelinePicker, loadChoices } from "../pipeline/picker.js";
 import { addOptions, scriptOptions, searchOptions } from "./options.js";
-
-const numberField = (label, name, value, min, step = 1) =>
-  h("label.field", label, h("input", { type: "number", name, value, min, step, required: true }));
-const timeLimit = () => numberField("Time limit (s)", "time_limit", 60, 0.1, "any");
 
 export function launchOne(modelId) {
   const pipeline = h("div");
@@ -21,7 +18,7 @@ export function launchOne(modelId) {
     title: "New run",
     body: [
       pipeline,
-      h("div.fields", timeLimit(), numberField("Seed", "seed", 0, 0), h("label.field", "Workers", workers)),
+      h("div.fields", timeLimitField(), seedField(), h("label.field", "Workers", workers)),
       h("label.field", "Start from a solution (optional: JSON, .sol or CSV)", start),
       searchOptions(),
       scriptOptions(),
@@ -48,7 +45,7 @@ export async function launchMany(modelId) {
   const body = h(
     "div.stack",
     groups.map(([label, choices]) => h("fieldset", h("legend", label), h("div.checks", choices.map(box)))),
-    h("div.fields", timeLimit(), numberField("Seeds for each", "seeds", 2, 1)),
+    h("div.fields", timeLimitField(), numberField("Seeds for each", "seeds", 2, { min: 1, step: 1 })),
     total,
   );
   const chosen = () => $$("[type=checkbox]", body).flatMap((input, i) => (input.checked ? [all[i]] : []));

@@ -1,9 +1,9 @@
 // The options of a run that most people leave alone, for every form that starts one.
 
 import { h } from "../lib/dom.js";
+import { field } from "../lib/fields.js";
 
-const numberField = (label, name, value, attributes) =>
-  h("label.field", { title: attributes.title }, label, h("input", { type: "number", step: "any", ...attributes, title: null, "data-option": name, value }));
+const optionField = (label, name, value, more) => field(label, { type: "number", step: "any", "data-option": name, value, ...more });
 const checkField = (label, name, checked) => h("label.check", h("input", { type: "checkbox", "data-option": name, checked }), label);
 
 /** A field that a form refuses must be in view. */
@@ -19,9 +19,9 @@ export function searchOptions({ stall, gap_limit: gap, alternatives } = {}) {
     Boolean(stall || gap || alternatives),
     h(
       "div.fields",
-      numberField("Stall (s)", "stall", stall, { min: 0.1, placeholder: "never", title: "End after so many seconds without a better solution" }),
-      numberField("Gap (%)", "gap", gap == null ? null : Number((100 * gap).toPrecision(12)), { min: 0, max: 100, placeholder: "none", title: "End once the bound is this near to the objective" }),
-      numberField("Alternatives", "alternatives", alternatives || null, { min: 0, max: 20, step: 1, placeholder: "none", title: "Search for up to so many good solutions that really differ" }),
+      optionField("Stall (s)", "stall", stall, { min: 0.1, placeholder: "never", title: "End after so many seconds without a better solution" }),
+      optionField("Gap (%)", "gap", gap == null ? null : Number((100 * gap).toPrecision(12)), { min: 0, max: 100, placeholder: "none", title: "End once the bound is this near to the objective" }),
+      optionField("Alternatives", "alternatives", alternatives || null, { min: 0, max: 20, step: 1, placeholder: "none", title: "Search for up to so many good solutions that really differ" }),
     ),
     h("p.hint", "The search ends when it has stalled for so long, or when the gap is so small. Alternatives are good solutions that really differ."),
   );
@@ -35,8 +35,8 @@ export function scriptOptions(script, ...first) {
     ...first,
     h(
       "div.fields",
-      numberField("Most solves", "max_solves", script?.max_solves, { min: 1, step: 1, placeholder: "1000", title: "The script is ended when it asks for more" }),
-      numberField("Total time (s)", "total_time", null, { min: 0.1, placeholder: script?.total_time ?? "3600", title: "For the script with all its solves" }),
+      optionField("Most solves", "max_solves", script?.max_solves, { min: 1, step: 1, placeholder: "1000", title: "The script is ended when it asks for more" }),
+      optionField("Total time (s)", "total_time", null, { min: 0.1, placeholder: script?.total_time ?? "3600", title: "For the script with all its solves" }),
     ),
     h(
       "div",

@@ -1,11 +1,11 @@
 import { comparisonFigure } from "../charts/comparison-figure.js";
 import { Plot } from "../charts/plot.js";
 import { swatch } from "../charts/style.js";
+import { comparisonPage } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { $, fill, h, tell } from "../lib/dom.js";
 import { figure, isActive, number, seconds, stateBadge } from "../lib/format.js";
 import { paced, whileVisible } from "../lib/pace.js";
-import { comparisonPage } from "../lib/run-list.js";
 import { Table } from "../lib/table.js";
 import { Differences } from "../scenarios/differences.js";
 

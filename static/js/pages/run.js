@@ -9,14 +9,18 @@ import { paced, whileVisible } from "../lib/pace.js";
 import { tabs } from "../lib/tabs.js";
 import { choices } from "../model/question.js";
 import { continueFrom, openRun, wireActions } from "../run/actions.js";
-import { feed } from "../run/current.js";
+import { Feed } from "../run/feed.js";
 import { heuristicsTable } from "../run/heuristics.js";
 import { incumbentsTable } from "../run/incumbents.js";
 import { logTable } from "../run/log.js";
 import { notifyAtTheEnd } from "../run/notification.js";
 import { showSummary } from "../run/summary.js";
 import { Watched } from "../run/watched.js";
+import { wireWhatIf } from "../scenarios/run-menu.js";
+import { followScript } from "../script/page.js";
 
+const feed = new Feed($("#run").dataset.id);
+const readOnly = "readOnly" in $("#run").dataset;
 const plot = new Plot($("#chart"), (options) => feed.run && searchFigure(feed.search, feed.run, feed.now, options));
 const showActions = wireActions(feed);
 const answer = new AnswerCard($("#answer"), feed);
@@ -58,7 +62,7 @@ function showFailure(run) {
 }
 
 // A share link does not open the model.
-let outputAsked = "readOnly" in $("#run").dataset;
+let outputAsked = readOnly;
 async function showOutput({ model, script }) {
   if (outputAsked || script || model.state === "pending") return;
   outputAsked = true;
@@ -97,6 +101,11 @@ function showDeletion() {
   $("#run").after(h("div.card", { role: "alert" }, emptyState("This run has been deleted", h("a", { href: "/runs/" }, "Go to the list of runs"))));
 }
 
+function showHistory() {
+  plot.draw();
+  showPanelSoon();
+}
+
 const showSearch = paced(() => {
   const { run, search, now } = feed;
   if (gone) return;
@@ -107,9 +116,9 @@ const showSearch = paced(() => {
   }
   const warnings = search.log.filter((event) => event.level === "warning").length;
   tell($("#warnings"), warnings > 0 && plural(warnings, "warning"));
-  if (run.incumbent_count && !isActive(run)) answer.settled.then(plot.draw);
-  else plot.draw();
-  showPanelSoon();
+  // What lies below an answer must not hold up its first table.
+  if (run.incumbent_count && !isActive(run)) answer.settled.then(showHistory);
+  else showHistory();
 }, 50);
 
 notifyAtTheEnd(feed, $("#notify"));
@@ -119,4 +128,6 @@ feed.addEventListener("search", showSearch);
 feed.addEventListener("gone", showDeletion, { once: true });
 feed.addEventListener("trouble", (event) => tell($("#connection"), event.detail));
 whileVisible(() => feed.run?.state === "running" && showSearch(), 400);
+followScript(feed);
 feed.refresh();
+if (!readOnly) wireWhatIf($("#what-if"));

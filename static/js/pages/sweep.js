@@ -1,11 +1,11 @@
 import { Plot } from "../charts/plot.js";
 import { sweepFigure } from "../charts/sweep-figure.js";
+import { comparisonPage } from "../lib/address.js";
 import { get, send } from "../lib/api.js";
 import { confirmDeletion } from "../lib/dialogs.js";
 import { $, action, fill, h, iconButton, tell } from "../lib/dom.js";
 import { NONE, STATUS, figure, isActive, number, percent, plural, stateBadge } from "../lib/format.js";
 import { paced, whileVisible } from "../lib/pace.js";
-import { comparisonPage } from "../lib/run-list.js";
 import { Table } from "../lib/table.js";
 import { chooser, symbolsOf } from "../scenarios/chooser.js";
 

@@ -1,5 +1,6 @@
 import { send } from "../lib/api.js";
 import { $, $$, action, fill, h, iconButton, tell } from "../lib/dom.js";
+import { field } from "../lib/fields.js";
 import { bytes } from "../lib/format.js";
 import { chosenFiles, droppedFiles } from "../model/folders.js";
 import { addOptions, scriptOptions, searchOptions } from "../model/options.js";
@@ -12,7 +13,7 @@ const query = new URLSearchParams(location.search);
 const picker = new PipelinePicker($("#pipeline"), { id: query.get("pipeline") });
 const files = new Map();
 
-const textField = (label, name, placeholder) => h("label.field", label, h("input", { name, placeholder, autocomplete: "off", spellcheck: "false" }));
+const textField = (label, name, placeholder) => field(label, { name, placeholder, autocomplete: "off", spellcheck: "false" });
 const aboutTheModel = h("div.fields", textField("Arguments", "arguments", "data.json --size 3"), textField("Main model", "script_model", "the largest"));
 $("#start").after(searchOptions(), scriptOptions(null, aboutTheModel));
 

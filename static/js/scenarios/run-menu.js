@@ -1,14 +1,11 @@
 // On a run's page: the What if menu, and a line that says which version or sweep the run belongs to.
 
+import { comparisonPage } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { $, action, h } from "../lib/dom.js";
-import { comparisonPage } from "../lib/run-list.js";
 import { askSweep } from "./sweep-dialog.js";
 
-const menu = $("#what-if");
-const { run, model } = menu.dataset;
-
-async function tellOrigin() {
+async function tellOrigin(model, run) {
   const { items, sweep } = await get(`/models/${model}/versions`);
   const version = items.length > 1 && items.find((each) => each.model.id === model);
   const link = (href, text) => [" · ", h("a", { href }, text)];
@@ -17,6 +14,9 @@ async function tellOrigin() {
   if (version?.from_run) $("#about").append(...link(comparisonPage([version.from_run, run]), "compare with the run before"));
 }
 
-$("button", menu).addEventListener("click", action($("#problem"), () => askSweep(model, run)));
-// The page says so itself if the server is out of reach.
-tellOrigin().catch(() => {});
+export function wireWhatIf(menu) {
+  const { run, model } = menu.dataset;
+  $("button", menu).addEventListener("click", action($("#problem"), () => askSweep(model, run)));
+  // The page says so itself if the server is out of reach.
+  tellOrigin(model, run).catch(() => {});
+}

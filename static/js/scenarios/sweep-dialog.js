@@ -3,13 +3,12 @@
 import { get, send } from "../lib/api.js";
 import { openDialog } from "../lib/dialogs.js";
 import { $, fill, h } from "../lib/dom.js";
+import { numberField, radios, timeLimitField } from "../lib/fields.js";
 import { number, plural, seconds } from "../lib/format.js";
 import { suggesting, symbolsOf } from "./chooser.js";
 import { latestRun } from "./origin.js";
 
-const numberField = (label, name, more) => h("label.field", label, h("input", { type: "number", name, step: "any", required: true, ...more }));
-const segments = (label, name, choices, chosen) =>
-  h("div.segments", { role: "radiogroup", "aria-label": label }, Object.entries(choices).map(([value, text]) => h("label", h("input", { type: "radio", name, value, checked: value === chosen }), text)));
+const segments = (label, name, choices, chosen) => h("div.segments", { role: "radiogroup", "aria-label": label }, radios(name, Object.entries(choices), chosen));
 
 /** A comma separates values only before a space, so that neither `1,5` nor `1,500` is taken for two. */
 function parseList(text) {
@@ -30,7 +29,7 @@ export async function askSweep(modelId, runId) {
   const chosen = (name) => $(`[name=${name}]:checked`, body).value;
   const field = (name) => $(`[name=${name}]`, body);
   const name = suggesting((q) => (chosen("kind") === "parameter" ? parametersOf(q) : symbolsOf(modelId)(q)), { required: true, value: first?.name });
-  const range = h("fieldset.fields", numberField("From", "first"), numberField("To", "last"), numberField("How many", "count", { min: 2, max: 50, step: 1, value: 5 }));
+  const range = h("fieldset.fields", numberField("From", "first"), numberField("To", "last"), numberField("How many", "count", 5, { min: 2, max: 50, step: 1 }));
   const list = h("fieldset", h("label.field", "Values, separated by spaces", h("input", { name: "values", required: true, placeholder: "0.8 1 1.5" })));
   const total = h("p.hint", { role: "status" });
   const body = h(
@@ -40,7 +39,7 @@ export async function askSweep(modelId, runId) {
     segments("Which values", "spacing", { range: "Range", list: "List" }, "range"),
     range,
     list,
-    numberField("Time limit of each run (s)", "time_limit", { min: 0.1, value: run?.time_limit ?? 60 }),
+    timeLimitField(run?.time_limit, "Time limit of each run (s)"),
     total,
   );
 

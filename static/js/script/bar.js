@@ -11,7 +11,7 @@ export function solveBar(root, feed) {
   const following = new URLSearchParams(location.search).has("follow");
   const accept = $("#accept");
   let current = null;
-  accept.addEventListener("click", action($("#problem"), () => send("POST", `/runs/${current.id}/accept`).then(() => void feed.refresh())));
+  accept.addEventListener("click", action($("#problem"), () => send("POST", `/runs/${current.id}/accept`).then(feed.refresh)));
 
   const solveNumber = async (number, { solve_count: solves }) =>
     number >= 1 && number <= solves ? (await get(`${feed.path}/solves`, { page: number, page_size: 1 })).items[0] : null;
