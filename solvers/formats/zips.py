@@ -4,6 +4,8 @@ import json
 import os
 import re
 import shutil
+import stat
+import struct
 import subprocess
 import sys
 import zipfile
@@ -16,7 +18,11 @@ from typing import IO, NamedTuple
 from solvers.formats import limits
 from solvers.model.errors import InputError
 
-_CLUTTER = {"__MACOSX", "__pycache__", ".git", ".venv", ".ipynb_checkpoints"}
+_CLUTTER = re.compile(
+    r"__MACOSX|__pycache__|\.git|\.?venv|site-packages|\.ipynb_checkpoints|\.idea|\.vscode"
+    r"|\.DS_Store|Thumbs\.db|desktop\.ini|\._.*|~\$.*"
+)
+_UNICODE_PATH = 0x7075
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError, ValueError)
 _CHILD = "import sys; sys.path.insert(0, sys.argv[1]); from solvers.formats.zips import _serve; _serve(*sys.argv[2:])"
 _CHILD_LIMITS = limits.ScriptLimits(seconds=120, memory_bytes=2**30, disk_bytes=limits.MAX_UNPACKED_BYTES)
@@ -74,19 +80,31 @@ def _cannot_unpack(error: Exception) -> str:
 
 
 def _member_path(member: zipfile.ZipInfo) -> str | None:
-    name = member.filename
-    if not member.flag_bits & 0x800:
-        # macOS writes UTF-8 names without saying so.
-        with suppress(UnicodeError):
-            name = name.encode("cp437").decode()
+    """None for a folder, for clutter, and for a link, whose content is only its target's name."""
+    name = _member_name(member)
     path = PurePosixPath(name.replace("\\", "/"))
+    is_link = stat.S_ISLNK(member.external_attr >> 16)
+    if name.endswith(("/", "\\")) or not path.parts or is_link or any(map(_CLUTTER.fullmatch, path.parts)):
+        return None
     if path.is_absolute() or ".." in path.parts or re.match(r"\w:", name) or len(path.parts) > limits.MAX_FOLDER_DEPTH:
         raise InputError(f"the path {name!r} leads out of the archive or is nested too deeply")
-    if name.endswith(("/", "\\")) or not path.parts or _CLUTTER & set(path.parts) or path.name.startswith("._"):
-        return None
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("only the usual compression, deflate, is supported")
     return str(path)
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """macOS writes UTF-8 without saying so. Archivers on Windows write the local code page, and UTF-8 in a field."""
+    fields = member.extra
+    with suppress(UnicodeError):
+        while len(fields) >= 4:
+            kind, size = struct.unpack_from("<HH", fields)
+            if kind == _UNICODE_PATH and size > 5:
+                return fields[9 : 4 + size].decode()
+            fields = fields[4 + size :]
+        if not member.flag_bits & 0x800:
+            return member.filename.encode("cp437").decode()
+    return member.filename
 
 
 def _unpack_in_child(source: IO[bytes], folder: Path, room: _Room) -> list[str]:

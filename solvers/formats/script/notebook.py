@@ -40,8 +40,15 @@ def code_cells(text: str, file: str) -> list[Cell]:
             for number, cell in enumerate(cells, 1)
             if _IS_CODE[cell["cell_type"]]
         ]
+    except json.JSONDecodeError as error:
+        cause = (
+            f"the notebook is damaged: {error.msg} (column {error.colno})" if text.strip() else "the notebook is empty"
+        )
+        raise InputError(cause, file=file, line=error.lineno) from error
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        raise InputError("this is not a Jupyter notebook, or it is damaged", file=file) from error
+        raise InputError(
+            "this is not a Jupyter notebook, or a cell lacks its proper type or source", file=file
+        ) from error
     if not str(language).lower().startswith("python"):
         raise InputError(f"the notebook is written in {language}; only Python is run", file=file)
     return found
@@ -83,7 +90,7 @@ def _translate(lines: list[str], index: int) -> bool:
     while command.endswith("\\") and following < len(lines):
         command, lines[following] = command[:-1] + lines[following], ""
         following += 1
-    name, _, rest = command.strip().partition(" ")
+    name, _, rest = re.sub(r"\s", " ", command).strip().partition(" ")
     if mark == "!":
         call = f"get_ipython().system({command!r})"
     elif name == "time" and rest:

@@ -1,7 +1,9 @@
 import gzip
 import io
 import shutil
+import struct
 import zipfile
+import zlib
 from textwrap import dedent
 
 import openpyxl
@@ -10,6 +12,7 @@ import pytest
 from solvers.formats import limits
 from solvers.formats.intake import ChoiceNeeded, prepare
 from solvers.formats.nl import read_problem
+from solvers.formats.zips import unzip
 from solvers.model.errors import InputError
 from tests.solvers.formats.nl_text import SMALL, free, header
 
@@ -63,7 +66,6 @@ def limit_of(prepared):
 
 
 SCRIPTS = {
-    "under any name, with an alias": BUILDER + "plant = alias = build(7)",
     "from a lone builder": BUILDER.replace("limit=1", "limit=7"),
     "from pyomo_create_model": BUILDER + "def pyomo_create_model(options, model_options):\n    return build(7)",
     "kept inside main": BUILDER + "def main():\n    build(7)\nif __name__ == '__main__':\n    raise SystemExit(main())",
@@ -80,7 +82,7 @@ def test_the_model_is_found(supply, script):
 
 
 def test_one_of_several_models_has_to_be_chosen(supply):
-    ending = "small, large = build(2), build(7)"
+    ending = "small, large = build(2), build(7)\nalias = large"
     with pytest.raises(ChoiceNeeded) as question:
         supply({"plant.py": BUILDER + ending})
     assert (question.value.kind, question.value.choices) == ("model", ("small", "large"))
@@ -212,6 +214,17 @@ def test_one_of_several_files_has_to_be_chosen(supply):
 def test_another_format_gets_advice_on_exporting_it(supply, name):
     with pytest.raises(InputError, match=r"(Export|Convert) it"):
         supply({name: "whatever", "m.dat": ""})
+
+
+def test_a_zip_gives_its_files_under_their_true_names_without_what_other_programs_put_there(tmp_path):
+    link, chinese, name = zipfile.ZipInfo("link.csv"), zipfile.ZipInfo("XX.csv"), "数.csv"
+    link.external_attr = 0o120777 << 16
+    chinese.extra = struct.pack("<HHBI", 0x7075, 12, 1, zlib.crc32(name.encode("gbk"))) + name.encode()
+    members = ["/", link, chinese, "Thumbs.db", "data/~$book.xlsx", "env/Lib/site-packages/pyomo/core.py"]
+    (archive := tmp_path / "all.zip").write_bytes(
+        zipped(dict.fromkeys(members, "")).replace(b"XX.csv", name.encode("gbk"))
+    )
+    assert unzip(archive, tmp_path, [], confined=False) == [tmp_path / name]
 
 
 @pytest.mark.parametrize(

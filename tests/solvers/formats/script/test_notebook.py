@@ -21,7 +21,7 @@ def notebook(*sources):
         ("if a:\n    !pip install x", "if a:\n    get_ipython().system('pip install x')"),
         ("files = !ls \\\n  -l\nb", "files = get_ipython().system('ls   -l')\nb"),
         (
-            "%matplotlib inline\n!echo it's",
+            "%matplotlib\xa0inline\n!echo it's",
             "get_ipython().run_line_magic('matplotlib', 'inline')\nget_ipython().system(\"echo it's\")",
         ),
         ("pip install pyomo", "get_ipython().run_line_magic('pip', 'install pyomo')"),
@@ -36,10 +36,16 @@ def test_ipythons_syntax_becomes_python_and_python_stays(source, python):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "[]", '{"cells": [{"cell_type": "Code"}]}', '{"cells": [], "metadata": {"kernelspec": {"language": "R"}}}'],
+    [
+        "",
+        "[]",
+        '{"cells": [],}',
+        '{"cells": [{"cell_type": "Code"}]}',
+        '{"cells": [], "metadata": {"kernelspec": {"language": "R"}}}',
+    ],
 )
 def test_what_is_no_python_notebook_is_refused(text):
-    with pytest.raises(InputError, match=r"a\.ipynb: .*notebook"):
+    with pytest.raises(InputError, match=r"a\.ipynb(, line 1)?: .*notebook"):
         code_cells(text, "a.ipynb")
 
 
