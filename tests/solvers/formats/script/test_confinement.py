@@ -15,13 +15,15 @@ pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reas
 MODEL = "import pyomo.environ as pyo\nm = pyo.ConcreteModel()\nm.x = pyo.Var()\n"
 
 
-@pytest.fixture(params=["started for the script", "on standby"])
-def run(request, tmp_path):
+@pytest.fixture
+def run(tmp_path):
+    """On standby, as in a worker. The self-test's interpreter is started for its script."""
+
     def run(script, *, confined=True, limits=None):
         (tmp_path / "upload.py").write_text(script)
         arguments, limits = ([tmp_path / "upload.py"], tmp_path / "out"), limits or ScriptLimits()
-        if not confined or request.param != "on standby":
-            return prepare(*arguments, confined=confined, limits=limits).output
+        if not confined:
+            return prepare(*arguments, confined=False).output
         with closing(Standby(limits)) as standby:
             standby.fill()
             return prepare(*arguments, standby=standby).output
@@ -65,16 +67,18 @@ def test_a_script_can_do_nothing_beyond_its_folder_unless_it_is_trusted(run, tmp
         assert json.loads(run(script, confined=False)) == list(probes)
 
 
-def test_a_confined_script_can_use_its_folder_threads_and_the_data_libraries(run):
+def test_a_confined_script_can_use_its_folder_threads_and_the_data_libraries_and_its_long_output_is_shortened(run):
     script = MODEL + (
         "import concurrent.futures, numpy, pandas, tempfile\n"
         "pandas.DataFrame({'a': [2.0]}).to_excel('book.xlsx')\n"
         "tempfile.TemporaryFile().close()\n"
         "m.length = pyo.Var(units=pyo.units.m)\n"
         "with concurrent.futures.ThreadPoolExecutor() as pool:\n"
-        "    print(numpy.linalg.inv([pool.submit(pandas.read_excel, 'book.xlsx').result().a]))"
+        "    print(numpy.linalg.inv([pool.submit(pandas.read_excel, 'book.xlsx').result().a]), 'x' * 10**6, 'last')"
     )
-    assert run(script) == "[[0.5]]\n"
+    output = run(script)
+    assert (output[:9], output[-5:]) == ("[[0.5]] x", "last\n")
+    assert len(output) < MAX_OUTPUT_BYTES + 100
 
 
 @pytest.mark.parametrize(
@@ -94,9 +98,3 @@ def test_a_confined_script_can_use_its_folder_threads_and_the_data_libraries(run
 def test_a_script_that_goes_over_a_limit_is_ended(run, script, limits, message):
     with pytest.raises(InputError, match=message):
         run(script, limits=limits)
-
-
-def test_long_output_keeps_its_beginning_and_end(run):
-    output = run(MODEL + "print('first', 'x' * 10**6, 'last')")
-    assert (output[:5], output[-5:]) == ("first", "last\n")
-    assert len(output) < MAX_OUTPUT_BYTES + 100

@@ -13,7 +13,8 @@ import pytest
 
 from solvers.formats.intake import ScriptLimits, Standby, prepare
 from solvers.model.errors import InputError
-from tests.webapp.processes import await_end, waiting_interpreter
+from tests.live_app import eventually
+from tests.webapp.processes import await_end, is_alive, waiting_interpreter
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")]
 
@@ -50,6 +51,12 @@ def waiting():
     return waiting_interpreter(psutil.Process(), within=str(Path(tempfile.gettempdir()).resolve()))
 
 
+def started(temporary):
+    """Without waiting until they have loaded."""
+    children = (each for each in psutil.Process().children() if is_alive(each))
+    return [each for each in children if any(str(temporary.resolve()) in word for word in each.cmdline())]
+
+
 def test_each_script_runs_in_the_process_that_waited_and_finds_nothing_of_the_one_before(standby, run):
     first = waiting()
     script = "pyo.mark = 1\nopen('mine.txt', 'w').close()\nprint(json.dumps([os.getpid(), os.getcwd()]))"
@@ -60,12 +67,14 @@ def test_each_script_runs_in_the_process_that_waited_and_finds_nothing_of_the_on
     assert run(script, standby) == [second.pid, False, ["upload.py"]]
 
 
-def test_a_script_cannot_reach_the_folder_of_the_next(standby, run):
-    following = Path(waiting().environ()["HOME"])
-    with closing(Standby(ScriptLimits())) as other:
-        for probe in (f"os.listdir({str(following)!r})", f"open({str(following / 'planted.py')!r}, 'w')"):
-            with pytest.raises(InputError, match="PermissionError"):
-                run(probe, other)
+def test_a_script_cannot_reach_the_folder_of_the_next(standby, temporary, run):
+    [following] = temporary.iterdir()
+    script = (
+        f"try:\n    os.listdir({str(following)!r})\n"
+        f"except PermissionError:\n    open({str(following / 'planted.py')!r}, 'w')"
+    )
+    with closing(Standby(ScriptLimits())) as other, pytest.raises(InputError, match="line 8: PermissionError"):
+        run(script, other)
 
 
 def test_a_script_inherits_only_its_streams_its_two_pipes_and_a_clean_environment(temporary, run, monkeypatch):
@@ -82,26 +91,23 @@ def test_a_script_inherits_only_its_streams_its_two_pipes_and_a_clean_environmen
     assert "APP_SECRET" not in names
 
 
-def test_numpy_though_loaded_first_finds_and_decodes_the_scripts_files(standby, run, tmp_path):
-    (tmp_path / "costs.txt").write_bytes("7\n".encode("utf-16"))
-    assert run("import numpy\nprint(numpy.loadtxt('costs.txt'))", standby, tmp_path / "costs.txt") == 7
-
-
-def test_a_request_may_be_longer_than_a_pipe_holds(standby, run, tmp_path):
+def test_a_request_may_be_longer_than_a_pipe_holds_and_numpy_finds_and_decodes_the_files(standby, run, tmp_path):
     data = [tmp_path / f"{number:0200}.md" for number in range(500)]
     for file in data:
         file.touch()
-    assert run("print(len(os.listdir()))", standby, *data) == 501
+    (costs := tmp_path / "costs.txt").write_bytes("7\n".encode("utf-16"))
+    script = "import numpy\nprint([len(os.listdir()), numpy.loadtxt('costs.txt').item()])"
+    assert run(script, standby, *data, costs) == [502, 7]
 
 
 @pytest.mark.parametrize("mishap", ["killed", "folder deleted"])
-def test_an_interpreter_that_came_to_harm_while_it_waited_is_replaced(standby, run, mishap):
-    child = waiting()
+def test_an_interpreter_that_came_to_harm_while_it_waited_is_replaced(standby, temporary, run, mishap):
+    [child] = eventually(lambda: started(temporary))
     if mishap == "killed":
         child.kill()
         await_end([child])
     else:
-        shutil.rmtree(child.environ()["HOME"])
+        shutil.rmtree(*temporary.iterdir())
     assert run(PID, standby) != child.pid
     assert not child.is_running()
 
@@ -119,7 +125,7 @@ def test_scripts_that_come_together_get_a_process_each(standby, run):
 
 
 def test_closing_leaves_no_process_and_no_folder_and_starts_no_more(standby, temporary):
-    child = waiting()
+    [child] = eventually(lambda: started(temporary))
     standby.close()
     standby.fill()
     assert not child.is_running()
