@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.common.enums import SolverAPIVersion
 from pyomo.contrib.appsi import base as appsi
 from pyomo.contrib.solver.common import base as contrib
+from pyomo.core.kernel.set_types import RealSet
 
 from solvers.formats.pyomo import results, solver_options
 from solvers.formats.pyomo.variables import components, name_of, root_of
@@ -180,6 +181,10 @@ class StandIn:
         given = (each for each in (*arguments, *named.values()) if hasattr(each, "component_data_objects"))
         if (model := next(given, self._model)) is not self._model:
             self.set_instance(model)
+        if self._looks_for("new_or_removed_constraints"):
+            self._removed.clear()
+        if self._looks_for("new_objective"):
+            self._objective = None
         options = {**self.config, **self.options, **named}
         inner = options.get("solver")
         name = f"{self.name}:{inner}" if isinstance(inner, str) and inner != self.name else self.name
@@ -203,6 +208,15 @@ class StandIn:
             Path(log).write_text(f"Incumbent: {reply.termination}, objective {reply.objective}, bound {reply.bound}\n")
         return model, reply
 
+    def _is_newer(self) -> bool:
+        """Of appsi or contrib.solver, perhaps behind the older interface."""
+        return self.api != SolverAPIVersion.V1 or re.fullmatch(r"appsi_.*|.*_v2|highs", self.name) is not None
+
+    def _looks_for(self, change: str) -> bool:
+        """The newer solvers follow the model, whatever they were told before, unless that is switched off."""
+        switches = (self.config.update_config, self.config.auto_updates)
+        return self._is_newer() and all(each.get(f"check_for_{change}", True) for each in switches)
+
     def _may_be_asked_for_duals(self) -> bool:
         return self.api != SolverAPIVersion.V1 or any(kind in self.name for kind in ("persistent", "direct", "appsi"))
 
@@ -214,7 +228,10 @@ class StandIn:
                     undo.callback(part.activate)
                     part.deactivate()
             for variable in components(root_of(model), pyo.Var) if solver_options.relaxes_integers(options) else ():
-                if variable.is_integer():
+                if variable.is_integer() and hasattr(variable, "domain_type"):
+                    undo.callback(setattr, variable, "domain_type", variable.domain_type)
+                    variable.domain_type = RealSet
+                elif variable.is_integer():
                     bounds = variable.bounds
                     undo.callback(setattr, variable, "bounds", (variable._lb, variable._ub))
                     undo.callback(setattr, variable, "domain", variable.domain)
@@ -227,7 +244,7 @@ class LegacySolver(StandIn):
         model, reply = self._solve(arguments, named)
         load = bool(named.get("load_solutions", True))
         # These raise where the older ones return, and scripts rely on it to tell that there is no solution.
-        if load and not reply.has_solution and re.fullmatch(r"appsi_.*|.*_v2|highs", self.name):
+        if load and not reply.has_solution and self._is_newer():
             raise RuntimeError(results.NO_SOLUTION_TO_LOAD)
         return results.legacy_results(model, reply, load=load)
 

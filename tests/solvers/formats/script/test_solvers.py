@@ -85,6 +85,12 @@ def test_every_way_of_calling_a_solver_loads_values_and_gives_its_own_kind_of_re
     assert results.termination_condition == appsi.base.TerminationCondition.optimal and m.x.value is None
     results.solution_loader.load_vars()
     assert near(m.x, 2.5) and near(highs.get_duals()[m.a], 2) and near(results.best_feasible_objective, 26.5)
+    highs.set_objective(m.profit), highs.remove_constraints([m.b]), m.profit.deactivate()
+    m.most = pyo.Objective(expr=m.y + 9 * m.x, sense=pyo.maximize)
+    assert near(highs.solve(m).best_feasible_objective, 38.5)
+    highs.update_config.check_for_new_or_removed_constraints = False
+    highs.remove_constraints([m.b])
+    assert near(highs.solve(m).best_feasible_objective, 40)
 
     for solver in (Ipopt(), SolverFactory("highs")):
         results = solver.solve(m := mix())
@@ -115,7 +121,7 @@ def test_every_way_of_calling_a_solver_loads_values_and_gives_its_own_kind_of_re
     ran = finished(run({"ways.py": MIX + script})).run
     assert ran.warnings == ("The suffix iis gets no values from Incumbent.",)
     calls = ran.calls
-    assert [round(call.time_limit) for call in calls if call.time_limit < 60] == [7, 8, 7, 9, 6, 5]
+    assert [round(call.time_limit) for call in calls if call.time_limit < 60] == [7, 8, 7, 9, 6, 6, 6, 5]
     assert [call.solver for call in calls if call.is_local] == ["gams:conopt", "ipopt"]
     assert {call.gap for call in calls} == {None}, "the script tests for optimal, which a gap does not give"
 
@@ -158,9 +164,9 @@ def test_models_of_every_shape_get_their_values_and_keep_those_that_were_not_sol
     results = solver.solve(k, load_solutions=False)
     k.load_solution(results.solution(0))
     assert near(k.x, 2) and near(k.dual[k.floor], 3)
-    k.floor.lb = 3
-    solver.solve(k)
-    assert near(k.x, 3) and near(k.dual[k.floor], 3)
+    k.floor.lb, k.x.domain_type = 3.5, pmo.IntegerSet
+    solver.solve(k, relax_integrality=True)
+    assert near(k.x, 3.5) and near(k.dual[k.floor], 3) and k.x.is_integer()
     """
     calls = finished(run({"shapes.py": MIX + script})).run.calls
     assert [call.gap for call in calls] == [None, None, None, 0.25, None, None]
