@@ -16,6 +16,7 @@ from solvers.presolve.lowering.exclusions import candidate_rows, exclusive_rows
 from solvers.presolve.lowering.node_analysis import NodeAnalysis
 from solvers.presolve.lowering.reformulation import Reformulation, restricted_to
 from solvers.presolve.lowering.rewriting import Rewriting, is_kink
+from solvers.presolve.lowering.sets import with_integral_members
 from solvers.propagation.domain import Domain
 
 __all__ = ["Lowered", "lower"]
@@ -56,6 +57,7 @@ def lower(problem: Problem) -> Lowered:
     magnitudes = np.flatnonzero(problem.graph.op == Op.ABS).tolist()
     if not (has_to or magnitudes or candidate_rows(problem).any()):
         return Lowered(problem)
+    problem = with_integral_members(problem)
     analysis = NodeAnalysis(problem, *_implied_bounds(problem))
     exclusive = exclusive_rows(problem, *np.array(analysis.ranges, dtype=np.float64).reshape(-1, 2).T)
     if not (has_to or exclusive or any(is_kink(analysis, index) for index in magnitudes)):

@@ -1,11 +1,41 @@
 """Special ordered sets and complementarity, as binaries and rows."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from solvers.model.builder import Affine
 from solvers.model.check import TOLERANCE
 from solvers.model.operators import Op
+from solvers.model.problem import Problem
 from solvers.presolve.lowering.reformulation import Reformulation
+
+
+def with_integral_members(problem: Problem) -> Problem:
+    """Where an equation sums members of an SOS1 to 1 or to integer variables, the one that is not zero is integral.
+
+    That is how one picks from a list, and such members then need no binaries beside them.
+    """
+    sets = [list(each.variables) for each in problem.ordered_sets if each.kind == 1]
+    if not sets:
+        return problem
+    is_equation = (problem.rows.lower == problem.rows.upper) & ~problem.nonlinear_rows
+    is_equation[[pair.row for pair in problem.complementarities]] = False
+    equations, integer = problem.rows[is_equation], problem.integer.copy()
+    matrix, by_column = equations.matrix, equations.matrix.tocsc()
+    for members in sets:
+        first = members[0]
+        for row in by_column.indices[by_column.indptr[first] : by_column.indptr[first + 1]].tolist():
+            entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+            columns, weights = matrix.indices[entries], matrix.data[entries]
+            is_member = np.isin(columns, members)
+            unit, others = np.abs(weights[is_member]), np.append(weights[~is_member], equations.lower[row])
+            if problem.integer[columns[~is_member]].all() and 0 < unit.min() == unit.max():
+                integer[columns[is_member]] |= np.isin(np.abs(others), (0, unit[0])).all()
+    lower = np.where(integer & ~problem.integer, np.ceil(problem.lower), problem.lower)
+    upper = np.where(integer & ~problem.integer, np.floor(problem.upper), problem.upper)
+    return replace(problem, integer=integer, lower=lower, upper=upper) if (lower <= upper).all() else problem
 
 
 def ordered_set(reformulation: Reformulation, kind: int, members: list[Affine]) -> None:

@@ -123,6 +123,38 @@ def test_bounds_implied_by_rows_keep_an_ordered_set_linear():
     assert lower(builder.build()).problem.is_linear
 
 
+@pytest.mark.parametrize(
+    ("weights", "switch", "side", "is_integral"),
+    [
+        ((1, 1, 1), 0, 1, True),
+        ((0.5, -0.5, 0.5), -1, 0, True),
+        ((1, 1, 1), 0, 0.5, False),
+        ((1, 1, 1), -0.5, 0, False),
+        ((1, 2, 1), 0, 1, False),
+    ],
+)
+def test_members_of_an_ordered_set_that_sum_to_an_integer_are_integers(weights, switch, side, is_integral):
+    builder = ProblemBuilder()
+    members, on = [builder.add_variable(0, 2) for _ in weights], builder.add_variable(0, 1, integer=True)
+    builder.add_row(sum(w * x for w, x in zip(weights, members, strict=True)) + switch * on, side, side)
+    builder.ordered_sets.append(SpecialOrderedSet(1, (0, 1, 2)))
+    lowered = lower(problem := builder.build())
+    assert lowered.problem.integer[:3].tolist() == [is_integral] * 3
+    points = [np.array([*(value * unit), b]) for unit in np.eye(3) for value in (0, 0.5, 1, 2) for b in (0, 1)]
+    solutions = [x for x in points if check(problem, x).feasible]
+    assert len(solutions) >= 3
+    assert all(check(lowered.problem, lowered.extend(x)).feasible for x in solutions)
+
+
+def test_a_pick_from_a_list_needs_no_new_variables_unless_something_continuous_shares_its_row():
+    for has_slack in (False, True):
+        builder = ProblemBuilder()
+        weights, slack = [builder.add_variable(0) for _ in range(3)], builder.add_variable(0, 1)
+        builder.add_row(sum(weights) + slack * has_slack, 1, 1)
+        builder.ordered_sets.append(SpecialOrderedSet(1, (0, 1, 2)))
+        assert lower(builder.build()).problem.n == 4 + 3 * has_slack
+
+
 def best_found(problem, objective):
     outcome = run(problem, "auto", time_limit=20, until=reaches(objective, 1e-4))
     assert outcome.end.objective == pytest.approx(objective, abs=1e-4 * max(1, abs(objective)))
