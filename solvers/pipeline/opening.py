@@ -1,4 +1,4 @@
-"""What `auto` runs alone on a large model, before it shares the time."""
+"""What `auto` runs alone, before it shares the time."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from solvers.search.state import Search
 
 _QUICK = 0.08
 """The share of a step for each method that needs no relaxation."""
-_QUICK_SECONDS = 0.3
+_LEAST_SECONDS, _MOST_SECONDS = 0.06, 0.3
 _PATIENCE = 15
 """The steps for which a specialist may look for its first solution alone."""
 _LONGEST = 0.6
@@ -26,22 +26,34 @@ class Lead(NamedTuple):
 
 def opening(search: Search, worker: int) -> Iterator[Lead]:
     structure = search.shared(Structure)
-    quick = min(_QUICK * structure.step_seconds, _QUICK_SECONDS)
-    if structure.is_large and not is_for_local_search(search):
+    quick = min(max(_QUICK * structure.step_seconds, _LEAST_SECONDS), _MOST_SECONDS)
+    if _is_worth_guessing(search):
         yield Lead("fix-and-propagate", lambda stepper: stepper.seconds < quick)
         yield Lead("feasibility-jump", lambda stepper: stepper.seconds < quick)
     if is_network := sequential_lp.is_network(search):
         yield Lead("sequential-lp", lambda stepper: stepper.seconds < 2 * structure.step_seconds)
     is_served = is_network and any(solution.heuristic == "sequential-lp" for solution in search.pool)
-    if worker == 0 and not is_served and local_solve.goes_first(search):
-        yield Lead("local-solve", lambda stepper: True)
-    elif worker == 0 and is_network and not local_solve.goes_first(search):
+    if worker > 0:
+        return
+    if local_solve.goes_first(search):
+        if not is_served:
+            yield Lead("local-solve", lambda stepper: True)
+    elif is_network:
         yield Lead("local-solve", lambda stepper: stepper.seconds < 3 * structure.step_seconds)
-    if worker == 0 and structure.is_large and (specialist := _network_specialist(search)):
+    if structure.is_large and (specialist := _network_specialist(search)):
         patience = min(_PATIENCE * structure.step_seconds, _LONGEST / 2 * search.clock.remaining)
         yield Lead(specialist, lambda stepper: not stepper.solutions and stepper.seconds < patience)
-    elif worker == 0 and is_mostly_linear(search):
+    elif is_mostly_linear(search):
         yield Lead("lp-dive", lambda stepper: _is_on_first_dive(search, stepper))
+
+
+def _is_worth_guessing(search: Search) -> bool:
+    """Whether a relaxation takes far longer than moves of single variables, or these have no equation to meet."""
+    problem, structure = search.problem, search.shared(Structure)
+    if structure.is_provable or is_for_local_search(search):
+        return False
+    has_equations = (problem.nonlinear_rows & (problem.rows.lower == problem.rows.upper)).any()
+    return structure.is_large or not (has_equations or structure.is_tight)
 
 
 def _network_specialist(search: Search) -> str | None:

@@ -26,8 +26,8 @@ _MAIN = 0.3
 """The least weight in seeking of a main start heuristic."""
 _LEADING_TURN = 1.0
 _TREE = "branch-and-bound"
-_PROVABLE, _RESTED = 1000, 10.0
-"""Up to this size, a proof is what is left once the incumbent has stood ten times as long as it took to find."""
+_RESTED = 10.0
+"""On a small model, a proof is what is left once the incumbent has stood ten times as long as it took to find."""
 
 
 @dataclass(eq=False)
@@ -98,7 +98,7 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
 def _is_time_to_prove(search: Search, found_at: float) -> bool:
     """And the tree has come half of the way. With a wider gap, it is more likely that the incumbent is poor."""
     is_near = search.objective - search.bound <= 0.5 * abs(search.objective)
-    return is_near and search.shared(Structure).size <= _PROVABLE and search.clock.elapsed > _RESTED * found_at
+    return is_near and search.shared(Structure).is_provable and search.clock.elapsed > _RESTED * found_at
 
 
 def _lead(search: Search, stepper: Stepper, lead: Lead, listen: Callable[[], None]) -> None:

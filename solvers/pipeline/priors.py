@@ -33,6 +33,7 @@ _CONTINUOUS = {
     "multistart": Prior(2.0, 2.0),
     "branch-and-bound": Prior(2.0, 3.0),
 }
+_CONTINUOUS_BEYOND_PROOF = {"multistart": Prior(2.0, 2.0), "branch-and-bound": Prior(0.3, 0.5)}
 _NETWORK = {"sequential-lp": Prior(8.0, 8.0), "multistart": Prior(1.0, 2.0), "branch-and-bound": Prior(0.5, 0.5)}
 _TIGHT = {
     "disjunctive-walk": Prior(4.0, 8.0),
@@ -97,6 +98,8 @@ ON_THE_WHOLE_LP = {
 _ON_THE_CONVEXIFICATION = {*ON_THE_WHOLE_LP, "outer-lns", "lp-dive", "rens"}
 _AT_RANDOM = {"sequential-lp", "robust-tabu", "polynomial-annealing", "basin-hopping"}
 _MANY_SWITCHES = 100
+_MANY_ANGLES = 100
+"""The envelopes of so many sines and cosines, as in a power flow, say nothing of where solutions are."""
 _SMALL = 100
 """Nodes and rows."""
 
@@ -104,7 +107,7 @@ _SMALL = 100
 def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     structure = search.shared(Structure)
     if not structure.integers:
-        table = _NETWORK if sequential_lp.is_network(search) else _CONTINUOUS
+        table = _for_continuous(search)
     elif is_mostly_linear(search):
         table = _MOSTLY_LINEAR
     elif is_for_local_search(search):
@@ -131,6 +134,16 @@ def priors(search: Search, worker: int, workers: int) -> dict[str, Prior]:
     return (table if is_alike else _specialised(table, worker)) | tree
 
 
+def _for_continuous(search: Search) -> dict[str, Prior]:
+    structure = search.shared(Structure)
+    if sequential_lp.is_network(search):
+        return _NETWORK
+    if structure.is_provable:
+        return _CONTINUOUS
+    has_covers = not structure.is_large and structure.is_bilinear
+    return _CONTINUOUS_BEYOND_PROOF | ({"undercover": Prior(1.0, 0.5)} if has_covers else {})
+
+
 def _leading_tree(search: Search) -> dict[str, Prior]:
     """The tree goes first where it is likely to finish before the others have had a turn each."""
     problem = search.problem
@@ -147,6 +160,8 @@ def _burden(search: Search) -> float:
     structure = search.shared(Structure)
     if factor < 1 or structure.is_large or structure.is_tight:
         return factor
+    if not structure.is_provable and np.isin(problem.graph.op, (Op.SIN, Op.COS)).sum() > _MANY_ANGLES:
+        return 0.2
     program = search.shared(Convexification).program(everywhere(search))
     return 0.4 if program and np.abs(program.rows.matrix.data).max(initial=0.0) > 1e6 else 1.0
 

@@ -63,7 +63,7 @@ def dive(search: Search, point: LocalPoint, budget: Budget, rule: Rule, pace: fl
         part = budget.part(search.shared(Structure).step_seconds)
         reached = solve_nlp(search, region, x, part, warm=True, iterations=200)
         yield
-        return reached.x if reached.feasible and reached.objective < search.cutoff else None
+        return reached.x if reached.nearly_feasible and reached.objective < search.cutoff else None
 
     if (x := (yield from descend(search, point.x, relax, budget, rule, pace))) is not None:
         polish(search, x, budget)

@@ -36,6 +36,11 @@ class LocalPoint:
     def feasible(self) -> bool:
         return self.violation <= 10 * TOLERANCE
 
+    @property
+    def nearly_feasible(self) -> bool:
+        """Unless the solver has found that it can come no nearer."""
+        return self.feasible if self.status is NlpStatus.INFEASIBLE else self.violation < 1e-3
+
 
 def solve_nlp(
     search: Search,
@@ -107,8 +112,7 @@ def completion(search: Search, x: Floats, budget: Budget, *, warm: bool = True) 
     region = everywhere(search).fixing(problem.integer, np.round(x))
     point = solve_nlp(search, region, x, budget, warm=warm)
     offer = search.submit(point.x)
-    near = point.violation < (10 * TOLERANCE if point.status is NlpStatus.INFEASIBLE else 1e-3)
-    if not offer.feasible and near and point.objective < search.cutoff:
+    if not offer.feasible and point.nearly_feasible and point.objective < search.cutoff:
         point = _repaired(search, region, point.x, budget)
         offer = search.submit(point.x)
     return offer, point

@@ -12,6 +12,8 @@ from solvers.search.state import Search
 
 _LARGE = 10_000
 """With more entries and nodes, an NLP of the whole takes many times as long as a warm LP."""
+_PROVABLE = 1000
+"""With more, the spatial tree seldom finishes."""
 
 
 class Structure:
@@ -23,6 +25,7 @@ class Structure:
         self.continuous = self._problem.n - self.integers
         self.size = self._problem.rows.matrix.nnz + self._problem.graph.size
         self.is_large = self.size > _LARGE
+        self.is_provable = self.size <= _PROVABLE
 
     @cached_property
     def loose_nodes(self) -> Mask:
