@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
@@ -29,9 +30,11 @@ def locked(run_id: UUID, **conditions: object) -> Iterator[Run | None]:
     A solve is locked and saved together with its script's run, which always comes first.
     """
     with transaction.atomic():
-        rows = Run.objects.select_for_update()
-        whole = rows.filter(id__in=Run.objects.filter(id=run_id).values("part_of")).first()
-        run = rows.filter(id=run_id, **conditions).first()
+        try:
+            whole = _lock(whole_id) if (whole_id := _whole_of(run_id)) else None
+            run = _lock(run_id, **conditions)
+        except Run.DoesNotExist:
+            run = None
         if run is None:
             yield None
             return
@@ -39,6 +42,16 @@ def locked(run_id: UUID, **conditions: object) -> Iterator[Run | None]:
         with _saving_changes(whole) if whole else nullcontext(), _saving_changes(run):
             yield run
             _pass_on_result(run)
+
+
+def _lock(run_id: UUID, **conditions: object) -> Run:
+    return Run.objects.select_for_update().get(id=run_id, **conditions)
+
+
+@lru_cache(maxsize=1024)
+def _whole_of(run_id: UUID) -> UUID | None:
+    """It never changes."""
+    return Run.objects.values_list("part_of", flat=True).get(id=run_id)
 
 
 @contextmanager

@@ -18,6 +18,9 @@ def store(run: Run, finding: service.Finding) -> bool:
     if earlier is not None and run.reason == "proof":
         return False
     data = json.dumps(finding.data)
-    run.findings.update_or_create(kind=finding.kind, defaults={"data": data})
+    if earlier is None:
+        run.findings.create(kind=finding.kind, data=data)
+    else:
+        run.findings.filter(kind=finding.kind).update(data=data)
     run.size += len(data) - len(earlier or "")
     return True

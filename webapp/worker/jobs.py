@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Literal
 from uuid import UUID
 
@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 @contextmanager
 def locked(job_id: int, run_id: UUID | None, **conditions: object) -> Iterator[Job | None]:
     """The job, if it meets the conditions. Its run is locked first, and saved on leaving."""
-    with transaction.atomic(), event_store.locked(run_id) if run_id else nullcontext() as run:
+    with event_store.locked(run_id) if run_id else transaction.atomic() as run:
         job = Job.objects.select_for_update().filter(id=job_id, **conditions).first()
         if job is not None:
             job.run = run
@@ -133,11 +133,12 @@ def _end_extra_jobs(run: Run, *, at_once: bool) -> None:
 
 
 def _settle(run: Run, error: str = "") -> None:
-    if run.jobs.exclude(token=None).exists():
+    tokens = list(run.jobs.values_list("token", flat=True))
+    if any(tokens):
         return
     if run.stop_requested:
         event_store.change_state(run, Run.State.STOPPED)
-    elif run.jobs.exists():
+    elif tokens:
         event_store.change_state(run, Run.State.QUEUED)
     elif error and not run.closing:
         event_store.change_state(run, Run.State.FAILED, error)

@@ -137,6 +137,8 @@ class Run(models.Model):
         return max(self.seconds, min(float(seconds), self.deadline))
 
     def has_begun_searching(self) -> bool:
+        if not self.seconds:
+            return False
         own = self.events.filter(data__seconds__gte=self.earlier_seconds)
         return own.filter(data__event="heuristic_started").exists()
 
