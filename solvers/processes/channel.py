@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import selectors
 from collections.abc import Collection
 from typing import Any, Self, TypeAlias
@@ -35,6 +36,12 @@ class Channel:
     @property
     def mid_message(self) -> bool:
         return bool(self._received) and not self.ended
+
+    def is_open(self) -> bool:
+        """Whether the other end is still there. What it has sent stays unread."""
+        poller = select.poll()
+        poller.register(self.descriptors[0], select.POLLIN)
+        return not any(events & select.POLLHUP for _, events in poller.poll(0))
 
     def send(self, message: Message) -> None:
         self._unsent += json.dumps(message, separators=(",", ":"), default=_plain).encode() + b"\n"

@@ -1,4 +1,4 @@
-"""A solver process: serves the one request that arrives on its channel."""
+"""A solver process: serves the request that arrives on its channel, and after a solve perhaps another."""
 
 import math
 import os
@@ -36,12 +36,20 @@ _ENTRIES_PER_SECOND = 5000
 def work(channel: Channel, confine: Confine = unconfined) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
     sys.excepthook = lambda _, error, __: channel.deliver({"traceback": "".join(traceback.format_exception(error))})
+    while _serve(channel, confine):
+        signal.alarm(0)
+        # Confinement is for good.
+        confine = lambda *_, **__: None  # noqa: E731
+
+
+def _serve(channel: Channel, confine: Confine) -> bool:
+    """True if another request is to follow."""
     channel.deliver({"ready": os.getpid()})
     try:
         match channel.await_message():
             case [{"solve": request}, *news]:
                 confine(Path(request["path"]), start=request["start_file"] and Path(request["start_file"]))
-                _solve(channel, SolveRequest.from_json(request), news)
+                return _solve(channel, SolveRequest.from_json(request), news)
             case [{"review": request}]:
                 confine(Path(request["path"]))
                 _set_alarm(request["left"] + request["overtime"])
@@ -58,9 +66,10 @@ def work(channel: Channel, confine: Confine = unconfined) -> None:
                 channel.deliver({"model": _description(problem)})
     except InputError as error:
         channel.deliver({"refused": {"cause": error.cause, "file": error.file, "line": error.line}})
+    return False
 
 
-def _solve(channel: Channel, request: SolveRequest, news: list[Message]) -> None:
+def _solve(channel: Channel, request: SolveRequest, news: list[Message]) -> bool:
     clock = Clock(request.options.time_limit, request.elapsed)
     _set_alarm(clock.remaining)
     problem = load_problem(Path(request.path))
@@ -95,6 +104,9 @@ def _solve(channel: Channel, request: SolveRequest, news: list[Message]) -> None
         if "review" in messages[-1]:
             pool = search.solutions() if options.alternatives else []
             _review(channel, ReviewRequest.from_json(messages[-1]["review"]), problem, pool)
+        elif "more" in messages[-1]:
+            return True
+    return False
 
 
 def _review(channel: Channel, request: ReviewRequest, problem: Problem, pool: list[Floats]) -> None:

@@ -115,15 +115,21 @@ class _ForkServer:
 
 
 class SolverProcess:
-    """A process that serves one request. It says `ready` once it has loaded the solver, and is then sent that."""
+    """It says `ready` once it has loaded the solver, and is then sent one request."""
 
     def __init__(self, fork_server: _ForkServer) -> None:
+        self.requests = 1
         self._fork_server = fork_server
         self.channel, far_channel = Channel.pair()
         self._kill_channel, far_kill_channel = Channel.pair()
         # If the fork server has died, the channel ends at once, like that of any process that crashes.
         with contextlib.closing(far_channel), contextlib.closing(far_kill_channel), contextlib.suppress(OSError):
             socket.send_fds(fork_server.control, [b"+"], [*far_channel.descriptors, *far_kill_channel.descriptors])
+
+    def ask_for_more(self) -> None:
+        """After a solve and its review. It says `ready` again, like a new one."""
+        self.requests += 1
+        self.channel.send({"more": True})
 
     def kill(self) -> None:
         """Without waiting. What the process has sent can still be received."""
@@ -154,7 +160,7 @@ class Launcher:
         self._start_fork_server = partial(_ForkServer, memory_limit, niceness, confined)
         self._fork_server = self._start_fork_server()
         self._lock = threading.Lock()
-        self.closed = False
+        self.confined, self.closed = confined, False
 
     def launch(self) -> SolverProcess:
         with self._lock:

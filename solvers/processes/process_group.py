@@ -19,6 +19,7 @@ from solvers.processes.request import ReviewRequest, SolveRequest
 from solvers.processes.resources import usable_cores, usable_memory
 from solvers.processes.reviewing import STOP_SECONDS, overtime, supervise_review
 from solvers.processes.run_clock import RunClock
+from solvers.processes.spare import Spare
 from solvers.processes.startup import StartupLog
 from solvers.processes.stopping import StoppingRules
 from solvers.processes.worker import Worker
@@ -48,7 +49,14 @@ class Controls:
 
 class ProcessGroup:
     def __init__(
-        self, launcher: Launcher, request: SolveRequest, merge: Merge, *, first: bool, bound: float | None = None
+        self,
+        launcher: Launcher,
+        spare: Spare,
+        request: SolveRequest,
+        merge: Merge,
+        *,
+        first: bool,
+        bound: float | None = None,
     ) -> None:
         """With `first`, nothing has searched for this run before, and the group tells of the way to the search."""
         self.description: Message = {}
@@ -58,7 +66,7 @@ class ProcessGroup:
         self.row_names: list[str] = []
         """Known if there are duals."""
         self.reason: Reason | None = None
-        self._launcher = launcher
+        self._launcher, self._spare = launcher, spare
         size = file_size(Path(request.path))
         self._is_elastic = request.options.workers == AUTO_WORKERS
         affordable = min(usable_cores(), usable_memory().workers_for(size), MAX_WORKERS) if self._is_elastic else 0
@@ -95,6 +103,9 @@ class ProcessGroup:
         try:
             self._search(controls)
             self._review(controls)
+            if process := self._reviewer:
+                self._reviewer = None
+                self._spare.offer(process, self._request, self.seconds - self._request.elapsed)
         finally:
             if self._reviewer:
                 self._reviewer.close()
@@ -102,7 +113,7 @@ class ProcessGroup:
     def _search(self, controls: Controls) -> None:
         try:
             for offset in range(self._size):
-                self._workers.append(Worker(self._request.worker + offset, self._launcher.launch()))
+                self._workers.append(Worker(self._request.worker + offset, self._spare.take(self._request)))
             self._supervise(controls)
             self._drain()
         finally:
@@ -141,9 +152,13 @@ class ProcessGroup:
             left=left,
             overtime=extra,
         )
-        process, self._reviewer = self._reviewer or self._launcher.launch(), None
+        has_searched = self._reviewer is not None
+        process = self._reviewer = self._reviewer or self._launcher.launch()
         should_stop = (lambda: True) if is_stopped else controls.should_stop
-        self.row_names = supervise_review(process, request, merge, self._clock, should_stop)
+        self.row_names, is_complete = supervise_review(process, request, merge, self._clock, should_stop)
+        if not (has_searched and is_complete):
+            self._reviewer = None
+            process.close()
 
     def _supervise(self, controls: Controls) -> None:
         next_poll = next_health_check = 0.0
@@ -260,6 +275,7 @@ class ProcessGroup:
                     self._retire(worker)
             case {"ready": pid}:
                 worker.pid = pid
+                worker.recent_work()  # Not what it did for earlier solves.
                 self._brief(worker)
             case {"warnings": warnings}:
                 # From whichever worker is first, since one may end the run before another has begun.

@@ -2,8 +2,8 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import replace
+from typing import NamedTuple
 
 from solvers.processes.channel import Message, wait
 from solvers.processes.launcher import SolverProcess
@@ -18,6 +18,12 @@ _GRACE_SECONDS = 1.0
 _POLL_SECONDS = 0.1
 
 
+class Review(NamedTuple):
+    row_names: list[str]
+    """Known if there are duals."""
+    is_complete: bool
+
+
 def overtime(time_limit: float) -> float:
     """The seconds that duals or a relaxation may take after the time limit."""
     return min(max(1.0, 0.05 * time_limit), 10.0)
@@ -29,30 +35,29 @@ def supervise_review(
     merge: Merge,
     clock: RunClock,
     should_stop: Callable[[], bool],
-) -> list[str]:
-    """Gives the rows' names, if there are duals. A stop waits a moment for the first finding."""
+) -> Review:
+    """A stop waits a moment for the first finding."""
     deadline = time.monotonic() + request.left + request.overtime + _GRACE_SECONDS
     has_found = is_stopped = False
     next_poll, row_names = 0.0, list[str]()
-    with closing(process):
-        channel = process.channel
-        channel.send({"review": request.to_json()})
-        while not channel.ended and time.monotonic() < deadline:
-            if not is_stopped and time.monotonic() >= next_poll:
-                is_stopped, next_poll = should_stop(), time.monotonic() + _POLL_SECONDS
-                deadline = min(deadline, time.monotonic() + STOP_SECONDS) if is_stopped else deadline
-            if is_stopped and has_found and not channel.mid_message:
-                break
-            channel.flush()
-            wait([channel], min(_POLL_SECONDS, deadline - time.monotonic()))
-            deadline += clock.look()
-            for message in channel.receive():
-                if "reviewed" in message:
-                    return row_names
-                row_names = message.get("row_names", row_names)
-                has_found |= message.get("event") == Finding.name
-                _pass_on(message, merge, clock.seconds, request.worker)
-    return row_names
+    channel = process.channel
+    channel.send({"review": request.to_json()})
+    while not channel.ended and time.monotonic() < deadline:
+        if not is_stopped and time.monotonic() >= next_poll:
+            is_stopped, next_poll = should_stop(), time.monotonic() + _POLL_SECONDS
+            deadline = min(deadline, time.monotonic() + STOP_SECONDS) if is_stopped else deadline
+        if is_stopped and has_found and not channel.mid_message:
+            break
+        channel.flush()
+        wait([channel], min(_POLL_SECONDS, deadline - time.monotonic()))
+        deadline += clock.look()
+        for message in channel.receive():
+            if "reviewed" in message:
+                return Review(row_names, is_complete=True)
+            row_names = message.get("row_names", row_names)
+            has_found |= message.get("event") == Finding.name
+            _pass_on(message, merge, clock.seconds, request.worker)
+    return Review(row_names, is_complete=False)
 
 
 def _pass_on(message: Message, merge: Merge, seconds: float, worker: int) -> None:

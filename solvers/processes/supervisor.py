@@ -5,9 +5,10 @@ NumPy and SciPy are imported only when a run needs them: by then the solver is l
 
 from __future__ import annotations
 
+import copy
 import time
-from collections.abc import Callable, Iterable
-from contextlib import closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Self
 
@@ -19,6 +20,7 @@ from solvers.processes.merge import Merge
 from solvers.processes.process_group import Controls, ProcessGroup
 from solvers.processes.reading import ReadingLog, file_size
 from solvers.processes.request import SolveRequest
+from solvers.processes.spare import Spare
 from solvers.search.events import Event, Observer
 
 if TYPE_CHECKING:
@@ -47,6 +49,18 @@ class Supervisor:
 
     def __init__(self, *, memory_limit: int | None = None, niceness: int = 0, confined: bool = False) -> None:
         self._launcher = Launcher(memory_limit, niceness, confined=confined)
+        self._spare = Spare(self._launcher)
+
+    @contextmanager
+    def series(self) -> Iterator[Self]:
+        """This supervisor for one script's solves, one at a time: a quick one leaves its process to the next.
+
+        A confined process goes on only with models that lie in the very same folder.
+        """
+        supervisor = copy.copy(self)
+        supervisor._spare = Spare(self._launcher, keeps=True)
+        with closing(supervisor._spare):
+            yield supervisor
 
     def run(
         self,
@@ -75,7 +89,9 @@ class Supervisor:
 
         merge = Merge(observe)
         request = _request(path, options, start, elapsed, first_worker)
-        group = ProcessGroup(self._launcher, request, merge, first=not (elapsed or first_worker), bound=bound)
+        group = ProcessGroup(
+            self._launcher, self._spare, request, merge, first=not (elapsed or first_worker), bound=bound
+        )
         group.run(Controls(should_stop=should_stop, inbox=inbox, time_limit=time_limit))
         return conclude(group, merge, path)
 
@@ -100,7 +116,7 @@ class Supervisor:
         """
         merge = Merge(observe)
         request = _request(path, options, start, elapsed, worker)
-        group = ProcessGroup(self._launcher, request, merge, first=first, bound=bound)
+        group = ProcessGroup(self._launcher, self._spare, request, merge, first=first, bound=bound)
         group.run(Controls(should_stop=should_stop, inbox=inbox, time_limit=time_limit))
         merge.finish(group.seconds, group.reason)
 

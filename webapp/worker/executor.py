@@ -108,7 +108,8 @@ class Executor:
     def _do(self, lease: Lease, should_stop: Callable[[], bool], is_interrupted: Callable[[], bool]) -> None:
         job = lease.job
         if job.run and job.run.is_script and holds_script(lease):
-            ScriptJob(lease, self.supervisor, self.scripts, is_interrupted).run()
+            with self.supervisor.series() as supervisor:
+                ScriptJob(lease, supervisor, self.scripts, is_interrupted).run()
             return
         was_pending = job.model.state == StoredModel.State.PENDING
         job.model = preparation.ensure_prepared(job.model, partial(self.scripts.prepare, job.model), should_stop)

@@ -5,6 +5,7 @@ import time
 import uuid
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from django.db.models.functions import Now
 
@@ -33,10 +34,11 @@ class ScriptSolves:
     def answer(self, call: service.SolveCall) -> service.Result:
         self.count = call.number
         solve, job = self._resume(call) or self._begin(call)
+        at_hand = _set_aside(call.path) if job and not job.model.is_large else None
         shutil.rmtree(call.path.parent)
         if job:
             broker.wake(solve.options.least_workers - 1)
-            self._search(job)
+            self._search(job, at_hand)
         solve = self._await_end(solve)
         if solve.state == Run.State.FAILED:
             raise service.SolverError(solve.error)
@@ -94,7 +96,7 @@ class ScriptSolves:
         event_store.save(solve)
         return job
 
-    def _search(self, job: Job) -> None:
+    def _search(self, job: Job, at_hand: Path | None) -> None:
         lease = self._lease.guest = Lease(job)
 
         def should_stop() -> bool:
@@ -105,7 +107,7 @@ class ScriptSolves:
             searching.read(self._supervisor, lease, should_stop)
             if job.model.is_large:
                 preparation.adopt_main_solve(self._lease.run or self._run)
-            searching.search(self._supervisor, lease, should_stop)
+            searching.search(self._supervisor, lease, should_stop, at_hand)
             if not self._is_interrupted():
                 end = jobs.complete
         except (service.InputError, service.SolverError) as error:
@@ -129,3 +131,14 @@ class ScriptSolves:
                     jobs.close(unended)
             time.sleep(_WAIT_INTERVAL)
         raise LeaseLostError
+
+
+def _set_aside(model: Path) -> Path:
+    """Moves it, with its companions, to where the last one lay. A confined process can read no other folder."""
+    folder = model.parent.with_name("latest")
+    folder.mkdir(exist_ok=True)
+    for file in folder.iterdir():
+        file.unlink()
+    for file in model.parent.iterdir():
+        file.replace(folder / file.name)
+    return folder / model.name

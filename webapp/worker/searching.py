@@ -1,7 +1,7 @@
 """One worker's part in the search of a run, after the reading of its model if that is large."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,10 @@ def read(supervisor: service.Supervisor, lease: Lease, should_stop: Callable[[],
         job.model = snapshots.make(job.model, partial(_read, supervisor, lease, should_stop))
 
 
-def search(supervisor: service.Supervisor, lease: Lease, should_stop: Callable[[], bool]) -> None:
+def search(
+    supervisor: service.Supervisor, lease: Lease, should_stop: Callable[[], bool], at_hand: Path | None = None
+) -> None:
+    """`at_hand` is a copy of the model, to be read in place of the stored one."""
     job = lease.job
     if (run := lease.run) is None or job.model.state == StoredModel.State.PENDING:
         return
@@ -31,7 +34,8 @@ def search(supervisor: service.Supervisor, lease: Lease, should_stop: Callable[[
         raise service.InputError(job.model.error)
     if snapshots.is_missing(job.model):
         return
-    with storage.local_file(snapshots.quickest_file(job.model)) as path, _start(run) as start:
+    model = nullcontext(at_hand) if at_hand else storage.local_file(snapshots.quickest_file(job.model))
+    with model as path, _start(run) as start:
         supervisor.search(
             path,
             replace(run.options, workers=1, time_limit=run.deadline),
@@ -68,7 +72,7 @@ def _read(
 @contextmanager
 def _start(run: Run) -> Iterator[list[float] | Path | None]:
     """A worker that resumes or joins a run starts from its best solution."""
-    if best := run.points.filter(number__gt=0).order_by("number").last():
+    if best := run.incumbent_count and run.points.filter(number__gt=0).order_by("number").last():
         yield best.values.tolist()
     elif run.start:
         with storage.local_file(run.start) as path:

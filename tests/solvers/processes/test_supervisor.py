@@ -12,7 +12,7 @@ import pytest
 
 from solvers.model.errors import InputError
 from solvers.pipeline.options import Options
-from solvers.processes import process_group
+from solvers.processes import process_group, spare
 from solvers.processes.hangs import WATCHDOG_SIGNAL
 from solvers.processes.launcher import SolverError
 from solvers.processes.process_group import MAX_RESTARTS
@@ -105,6 +105,30 @@ def test_the_result_agrees_with_the_stream_and_is_in_the_users_terms(supervisor,
     assert stream.of(Finished) == [stream[-1]]
     assert stream[-1].objective == result.objective
     assert eventually(lambda: not supervisor.fork_server.children())
+
+
+def test_in_a_series_a_quick_solve_leaves_its_process_to_the_next_that_it_can_serve(tmp_path, monkeypatch):
+    monkeypatch.setattr(spare, "_QUICK_SECONDS", 3600)
+
+    def solve(model, folder):
+        (tmp_path / folder).mkdir(exist_ok=True)
+        result = series.run(written(model, tmp_path / folder), Options(workers=1), stream := Stream())
+        assert stream.warnings == []
+        assert eventually(lambda: len(supervisor.fork_server.children()) == 1)
+        return result.status, result.objective, *supervisor.fork_server.children()
+
+    optimum = ("optimal", pytest.approx(18))
+    with Watched(confined=True) as supervisor:
+        with supervisor.series() as series:
+            *_, first = solve(disc(), "here")
+            assert solve(contradiction(), "here") == ("infeasible", None, first)
+            assert solve(disc(), "here") == (*optimum, first)
+            *answer, second = solve(disc(), "out of its reach")
+            assert (*answer, first.is_running()) == (*optimum, False)
+            second.kill()
+            assert have_ended([second])
+            assert solve(disc(), "out of its reach")[:2] == optimum
+        assert eventually(lambda: not supervisor.fork_server.children())
 
 
 def test_without_a_solution_the_worst_constraint_is_named(supervisor, tmp_path):
