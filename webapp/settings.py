@@ -93,7 +93,7 @@ MIDDLEWARE = [
     "webapp.ops.stream_throttle.throttle_streams",
     "django.middleware.security.SecurityMiddleware",
     "webapp.security.keep_to_own_origin",
-    "servestatic.middleware.ServeStaticMiddleware",
+    "webapp.pages.assets.StaticFilesMiddleware",
     "django.middleware.common.CommonMiddleware",
 ]
 if ACCOUNTS:
@@ -132,7 +132,7 @@ BROKER_URL = environment.broker_url()
 EMBEDDED_BROKER = DATA_DIR / "broker.sqlite3"
 STORAGES = {
     "default": environment.file_storage(DATA_DIR),
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    "staticfiles": {"BACKEND": "webapp.pages.assets.FingerprintedStorage"},
 }
 
 STATIC_URL = "/static/"
@@ -143,7 +143,7 @@ STATICFILES_DIRS = [
 ]
 SERVESTATIC_USE_FINDERS = True
 SERVESTATIC_ALLOW_ALL_ORIGINS = False
-# File names carry no hash, so browsers must ask whether their copy is still current.
+# For an address without the fingerprint, browsers must ask whether their copy is still current.
 SERVESTATIC_MAX_AGE = 0
 
 TIME_ZONE = "UTC"
