@@ -127,7 +127,7 @@ def test_bounds_implied_by_rows_keep_an_ordered_set_linear():
     ("weights", "switch", "side", "is_integral"),
     [
         ((1, 1, 1), 0, 1, True),
-        ((0.5, -0.5, 0.5), -1, 0, True),
+        ((0.5, -0.5, 0.5), -0.5, 0, True),
         ((1, 1, 1), 0, 0.5, False),
         ((1, 1, 1), -0.5, 0, False),
         ((1, 2, 1), 0, 1, False),
