@@ -16,7 +16,9 @@ def options_for(call: SolveCall, options: Options) -> Options:
     if call.is_local:
         stall = min(stall or _MOST_STALL, _local_stall(call))
     workers = 1 if options.workers == AUTO_WORKERS and _is_likely_quick(call) else options.workers
-    return replace(options, time_limit=min(options.time_limit, call.time_limit), stall=stall, workers=workers)
+    gap = options.gap if call.gap is None else max(call.gap, options.gap or 0.0)
+    time_limit = min(options.time_limit, call.time_limit)
+    return replace(options, time_limit=time_limit, stall=stall, gap=gap, workers=workers)
 
 
 def _is_likely_quick(call: SolveCall) -> bool:
