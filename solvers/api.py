@@ -93,7 +93,7 @@ def solve(
         model=model_name, objective=objective, arguments=arguments, parameters=parameters or {}, first_solve=first_solve
     )
     start_file, relay = None if start is None else Path(start), _Relay(progress)
-    with Supervisor() as supervisor, TemporaryDirectory(prefix="incumbent-") as folder:
+    with Supervisor() as alone, alone.series() as supervisor, TemporaryDirectory(prefix="incumbent-") as folder:
         files = _files(model, data)
         is_script = bool(files) and holds_script(files, model_name, confined=False)
         path = None if is_script else _as_nl(model, files, Path(folder), invocation)
