@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from solvers import service
 from solvers.formats import confined_reader
 from solvers.formats.intake import prepare
 from solvers.formats.nl import read_problem
@@ -37,7 +38,7 @@ def test_a_strangers_model_is_the_same_problem_though_nothing_of_it_is_parsed_he
     expected = facts(read_problem(path))
     monkeypatch.delattr(Segments, "read")
     for file in (path, tmp_path / "model.snapshot"):
-        np.testing.assert_equal(facts(confined_reader.load_problem(file)), expected)
+        np.testing.assert_equal(facts(service.load_problem(file)), expected)
     prepared = prepare([path], tmp_path / "out", bounds={"v0": (1, 1)})
     assert (prepared.sense, prepared.read(prepared.path).upper[0]) == ("max", 1)
 

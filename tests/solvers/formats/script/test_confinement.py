@@ -5,10 +5,12 @@ from contextlib import closing
 
 import pytest
 
+from solvers.formats import zips
 from solvers.formats.intake import ScriptLimits, Standby, prepare
 from solvers.formats.limits import MAX_OUTPUT_BYTES, MEGABYTE
 from solvers.formats.script.self_test import confinement_failure
 from solvers.model.errors import InputError
+from tests.solvers.formats.test_intake import zipped
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="confinement needs Linux")]
 
@@ -65,6 +67,16 @@ def test_a_script_can_do_nothing_beyond_its_folder_unless_it_is_trusted(run, tmp
         )
         assert json.loads(run(script)) == []
         assert json.loads(run(script, confined=False)) == list(probes)
+
+
+def test_what_unpacks_a_zip_can_write_only_in_its_folder(tmp_path, monkeypatch):
+    (archive := tmp_path / "all.zip").write_bytes(zipped({"inside.txt": ""}))
+    assert zips.unzip(archive, tmp_path / "a", [], confined=True) == [tmp_path / "a" / "inside.txt"]
+    faulty = "; import solvers.formats.zips as zips; zips._member_path = lambda _: '../outside.txt'; _serve("
+    monkeypatch.setattr(zips, "_CHILD", zips._CHILD.replace("; _serve(", faulty))
+    with pytest.raises(InputError, match="Permission denied"):
+        zips.unzip(archive, tmp_path / "b", [], confined=True)
+    assert not (tmp_path / "outside.txt").exists()
 
 
 def test_a_confined_script_can_use_its_folder_threads_and_the_data_libraries_and_its_long_output_is_shortened(run):
