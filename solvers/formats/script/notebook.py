@@ -92,7 +92,7 @@ def _translate(lines: list[str], index: int) -> bool:
         following += 1
     name, _, rest = re.sub(r"\s", " ", command).strip().partition(" ")
     if mark == "!":
-        call = f"get_ipython().system({command!r})"
+        call = f"get_ipython().{'getoutput' if target else 'system'}({command!r})"
     elif name == "time" and rest:
         call = rest.strip()
     else:

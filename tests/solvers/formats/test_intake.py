@@ -94,8 +94,11 @@ def test_a_script_that_exits_before_its_solve_is_said_to(supply):
     assert "exited in plant.py, line 8, before it had called a solver" in prepared.output
 
 
-def test_an_abstract_model_takes_the_supplied_data(supply):
-    assert limit_of(supply({"Août.DAT": "param limit := 7;\r\n".encode("utf-16"), "Plant.PY": ABSTRACT})) == 7
+def test_an_abstract_model_takes_the_supplied_data_and_what_it_passes_over_is_named(supply):
+    data = "param limit := 7;\r\nnamespace high { param limit := 9; }\r\n"
+    prepared = supply({"Août.DAT": data.encode("utf-16"), "Plant.PY": ABSTRACT})
+    assert limit_of(prepared) == 7
+    assert "the namespace high, which is not used" in prepared.output
 
 
 def test_no_model_is_built_on_a_solve_that_was_skipped(supply):

@@ -42,6 +42,7 @@ def instantiate(model: Any, files: UserFiles, warn: Callable[[str], None]) -> An
         return _without_data(model)
     portal = pyo.DataPortal(model=model)
     source: dict[str, Path] = {}
+    namespaces: set[str] = set()
     try:
         for file in data:
             is_dat = file.suffix.lower() == ".dat"
@@ -51,6 +52,9 @@ def instantiate(model: Any, files: UserFiles, warn: Callable[[str], None]) -> An
                     raise InputError(f"{source[name].name} and {file.name} both give {name}; supply only one of them")
             if is_dat:
                 portal.load(filename=str(file))
+                for namespace in {*filter(None, portal.namespaces())} - namespaces:
+                    warn(f"{file.name} has the namespace {namespace}, which is not used; name it in create_instance.")
+                    namespaces.add(namespace)
             for name, item in items.items():
                 portal[name] = item
         if not any(file.suffix.lower() == ".dat" for file in data):

@@ -2,9 +2,10 @@
 
 import inspect
 import sys
+import traceback
 from collections.abc import Callable, Iterable
 from functools import wraps
-from types import FrameType, FunctionType
+from types import CodeType, FrameType, FunctionType
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -20,6 +21,7 @@ from solvers.formats.script.runtime.user_files import UserFiles
 from solvers.model.errors import InputError
 
 _CONSTRUCTORS = {"ConcreteModel", "AbstractModel", "create_instance"}
+_CREATE = "pyomo_create_model"
 
 
 class Discovery:
@@ -31,6 +33,11 @@ class Discovery:
         """For a copy or an instance, the model from which it was made."""
         self._solves: WeakKeyDictionary[Any, list[int]] = WeakKeyDictionary()
         self._copied: WeakSet[Any] = WeakSet()
+        self._recent: WeakSet[Any] = WeakSet()
+        """Those that were made after the latest solve."""
+        self._makers: set[CodeType] = set()
+        """The functions within which a model has been made."""
+        self._has_made_one_itself = False
         self._solved_names: dict[str, None] = {}
 
     def record_new_models(self) -> None:
@@ -42,9 +49,8 @@ class Discovery:
                     self._copied.add(model)
                     if not is_concrete(model):
                         self._origins[result] = model
-                # A sweep may make thousands, which are of no more interest once one has been solved.
-                if keep and not self._solved_names:
-                    self._made.append(model if result is None else result)
+                if keep:
+                    self._note_new(model if result is None else result)
                 return result
 
             return record
@@ -52,7 +58,19 @@ class Discovery:
         pyo.Model.__init__ = recording(pyo.Model.__init__, keep=True)
         pyo.Model.create_instance = recording(pyo.Model.create_instance, keep=True)
         pyo.Model.clone = recording(pyo.Model.clone, keep=False)
+        pyo.Model.__deepcopy__ = recording(pyo.Model.__deepcopy__, keep=False)
         kernel_block.__init__ = recording(kernel_block.__init__, keep=True)
+
+    def _note_new(self, model: Any) -> None:
+        frames = [frame for frame, _ in traceback.walk_stack(sys._getframe(1))]
+        callers = (frame.f_globals.get("__name__", "") for frame in frames)
+        caller = next((name for name in callers if not name.startswith(("pyomo.", __name__))), None)
+        self._has_made_one_itself |= caller == "__main__"
+        self._makers.update(frame.f_code for frame in frames)
+        self._recent.add(model)
+        # A sweep may make thousands, which are of no more interest once one has been solved.
+        if not self._solved_names:
+            self._made.append(model)
 
     def names_of(self, model: Any, frames: Iterable[FrameType]) -> list[str]:
         """In the script's globals and in these frames, then its title. An instance also has its abstract model's."""
@@ -68,6 +86,7 @@ class Discovery:
         self._solves.setdefault(root_of(model), [])
         self._solved_names |= dict.fromkeys([*names, str(number)])
         self._made.clear()
+        self._recent.clear()
 
     def solves_named(self, name: str) -> list[int]:
         """Those of the model that has this name now."""
@@ -84,29 +103,48 @@ class Discovery:
     def has_solved(self, model: Any) -> bool:
         return model in self._solves
 
-    def left_unsolved(self) -> Any:
-        """The script's only model at module level, if all its solves were of side models, such as a helper's fit."""
-        models = list(_most_complete(_models_in(self._names), None).values())
-        if len(models) != 1 or (model := models[0]) in self._solves or model in self._copied:
-            return None
-        return model if any(True for _ in model.component_objects(pyo.Objective, active=True)) else None
+    def left_unsolved(self) -> tuple[list[str], bool]:
+        """The names of the models and builders that a script has left unused, though it has solved others.
+
+        Also whether there is just one, to which those solves seem to have led up, as a curve fit does.
+        """
+        named = _models_in(self._names)
+        abstract = {name: each for name, each in named.items() if not is_concrete(each) and each not in self._copied}
+        models = _most_complete(named, None) | _most_complete(abstract, None)
+        unsolved = [
+            name
+            for name, model in models.items()
+            if model not in self._solves
+            and model not in self._copied
+            and any(True for _ in model.component_objects(pyo.Objective, active=True))
+        ]
+        if unsolved:
+            return unsolved, len(unsolved) == 1 and (len(models) == 1 or models[unsolved[0]] in self._recent)
+        own = {name: each for name, each in self._builders().items() if getattr(each, "__module__", "") == "__main__"}
+        unused = [name for name, each in own.items() if _code_of(each) not in self._makers]
+        if _CREATE in unused:
+            return [_CREATE], True
+        ready = self._outermost({name: own[name] for name in unused if not _required(own[name])})
+        return ready, len(ready) == 1 and not self._has_made_one_itself
 
     def model_at_end(self, chosen: str | None) -> Any:
         builders = self._builders()
+        if isinstance(create := self._names.get(_CREATE), FunctionType) and chosen in (None, _CREATE):
+            return self._build(create, *[Bunch() for _ in inspect.signature(create).parameters])
         if chosen in builders:
             return self._build(builders[chosen])
-        if isinstance(create := self._names.get("pyomo_create_model"), FunctionType) and chosen is None:
-            return self._build(create, *[Bunch() for _ in inspect.signature(create).parameters])
         if self._solved_names and chosen not in _models_in(self._names):
             choose("model", self.known_names(), chosen)
         if models := _most_complete(_models_in(self._names), chosen) or _most_complete(self._unnamed(), chosen):
             return models[choose("model", list(models), chosen)]
         if not builders:
             raise InputError("the script makes no Pyomo model, and has no function that does")
-        ready = [name for name, builder in builders.items() if not _required(builder)] or list(builders)
-        called = set().union(*(self._names_used_by(builders[name]) - {name} for name in ready))
-        outermost = [name for name in ready if name not in called]
-        return self._build(builders[choose("model", outermost or ready, chosen)])
+        ready = {name: builder for name, builder in builders.items() if not _required(builder)} or builders
+        return self._build(builders[choose("model", self._outermost(ready), chosen)])
+
+    def _outermost(self, builders: dict[str, Callable[..., Any]]) -> list[str]:
+        called = set().union(*(self._names_used_by(builder) - {name} for name, builder in builders.items()))
+        return [name for name in builders if name not in called] or list(builders)
 
     def _unnamed(self) -> dict[str, Any]:
         """Models that were made inside a function or are kept in a container."""
@@ -140,6 +178,10 @@ class Discovery:
         if len(models := returned or list(_most_complete(self._unnamed(), None).values())) != 1:
             raise InputError(f"the function {builder.__name__} does not return one Pyomo model")
         return models[0]
+
+
+def _code_of(builder: Any) -> Any:
+    return inspect.unwrap(builder.__init__ if inspect.isclass(builder) else builder).__code__
 
 
 def _required(function: Callable[..., Any]) -> list[str]:

@@ -31,12 +31,13 @@ class Shell(Inert):
     ) -> None:
         self.user_ns, self._files, self._warn, self._run_notebook = names, files, warn, run_notebook
 
-    def system(self, command: str) -> list[str]:
+    def system(self, command: str) -> None:
         if not _SETTING_UP.match(command.strip()):
             self._warn(f"The command was not run: {command.strip()}")
-        return []
 
-    getoutput = system
+    def getoutput(self, command: str) -> list[str]:
+        self.system(command)
+        return []
 
     def magic(self, line: str) -> None:
         name, _, rest = line.lstrip("%").partition(" ")

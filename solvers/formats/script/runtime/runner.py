@@ -130,13 +130,23 @@ class Runner:
             self._parent.warn(f"The script went on after a model was refused: {refusal}")
         if not count:
             self._hook("pyomo_preprocess")
-        if not count or (chosen is not None and not self._discovery.was_solved(chosen)):
-            model = self._discovery.model_at_end(chosen)
-        else:
-            model = self._discovery.left_unsolved() if chosen is None and not refusal else None
+        elif chosen is not None:
+            if self._discovery.was_solved(chosen):
+                return
+        elif refusal or (chosen := self._meant_after_side_solves()) is None:
+            return
+        model = self._discovery.model_at_end(chosen)
         # A function that builds a model may solve it as well.
-        if model is not None and not (self._solves.count() > count and self._discovery.has_solved(model)):
+        if not (self._solves.count() > count and self._discovery.has_solved(model)):
             self._solve_as_pyomo_would(model)
+
+    def _meant_after_side_solves(self) -> str | None:
+        names, is_meant = self._discovery.left_unsolved()
+        if names and not is_meant:
+            self._parent.warn(
+                f"The script never solves {', '.join(names[:5])}. Choose one as the model (--model) to have it solved."
+            )
+        return names[0] if is_meant else None
 
     def _solve_as_pyomo_would(self, model: Any) -> None:
         """With the functions that the command `pyomo solve` looks for."""

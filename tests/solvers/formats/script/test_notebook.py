@@ -19,7 +19,7 @@ def notebook(*sources):
     ("source", "python"),
     [
         ("if a:\n    !pip install x", "if a:\n    get_ipython().system('pip install x')"),
-        ("files = !ls \\\n  -l\nb", "files = get_ipython().system('ls   -l')\nb"),
+        ("files = !ls \\\n  -l\nb", "files = get_ipython().getoutput('ls   -l')\nb"),
         (
             "%matplotlib\xa0inline\n!echo it's",
             "get_ipython().run_line_magic('matplotlib', 'inline')\nget_ipython().system(\"echo it's\")",
@@ -70,7 +70,7 @@ def test_a_notebook_shows_its_figures_and_tables_and_its_error_is_located_by_cel
     seen = run(
         {
             "study.ipynb": study,
-            "setup.ipynb": notebook("%%writefile sizes.py\nLEAST = 2", "import pyomo"),
+            "setup.ipynb": notebook("%%writefile sizes.py\nLEAST = 2", "import pyomo\n!pip install pyomo"),
             "data/scale.txt": "3",
         }
     )
@@ -87,6 +87,7 @@ def test_a_notebook_shows_its_figures_and_tables_and_its_error_is_located_by_cel
     assert seen.outputs["figure-1.png"].path.read_bytes().startswith(b"\x89PNG")
     assert json.loads(seen.outputs["plot-1.json"].path.read_text())["data"][0]["y"] == [6]
     assert "**done**" in seen.printed
+    assert "[]" not in seen.printed.splitlines()
     not_run, not_installed = seen.run.warnings
     assert not_run == "The command was not run: wget data.csv"
     assert "`pip install seaborn`" in not_installed

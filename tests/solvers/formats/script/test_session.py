@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from textwrap import indent
 from types import SimpleNamespace
 
 import psutil
@@ -91,6 +92,13 @@ while True:
     assert first != second == third
 
 
+def test_a_model_that_a_script_has_passed_over_is_only_named(run):
+    script = "import copy\ndraft, template = build(), build(3)\nsolver.solve(copy.deepcopy(template))"
+    seen = run({"plan.py": BUILD + script})
+    assert [result.objective for result in seen.results] == [3]
+    assert seen.run.warnings[0].startswith("The script never solves draft. ")
+
+
 def test_a_model_that_is_named_only_after_its_solve_can_be_chosen_and_unread_data_is_warned_of(run):
     script = "def solved(least):\n    solver.solve(m := build(least))\n    return m\nlow, high = solved(2), solved(7)"
     seen = run({"plan.py": BUILD + script, "prices.csv": ""}, model="high")
@@ -98,16 +106,18 @@ def test_a_model_that_is_named_only_after_its_solve_can_be_chosen_and_unread_dat
     assert seen.run.warnings == ("Nothing read prices.csv, so that data is not in the model.",)
 
 
-def test_the_model_that_a_script_leaves_is_solved_after_its_side_solves(run):
-    script = """
-def fit():
-    solver.solve(m := build(2))
-    return m.x.value
-plant = build(3 * fit())
-plant.y = pyo.Var()
-plant.c = pyo.Constraint(expr=plant.y == plant.x)
+FIT = BUILD + "solver.solve(fit := build(2))\n"
+PLANT = """
+m = pyo.AbstractModel()
+m.x = pyo.Var([1, 2], domain=pyo.Integers, bounds=(fit.x.value + 1, 9))
+m.goal = pyo.Objective(rule=lambda m: m.x[1] + m.x[2])
 """
-    seen = run({"plan.py": BUILD + script})
+IN_A_FUNCTION = "from helper import fit, pyo\ndef make():" + indent(PLANT + "return m", "    ")
+
+
+@pytest.mark.parametrize("files", [{"plan.py": FIT + PLANT}, {"plan.py": IN_A_FUNCTION, "helper.py": FIT}])
+def test_the_model_that_a_script_leaves_is_solved_after_its_side_solves(run, files):
+    seen = run(files)
     assert (seen.run.main.place, seen.main.objective) == ("the end of plan.py", 6)
 
 
