@@ -7,7 +7,8 @@ INSTALL = $(BIN)/uv pip install --python $(BIN)/python
 BYTE_COMPILE = echo "Compiling their Python files" && \
 	{ $(BIN)/python -W ignore -m compileall -qq -j 0 -x /tests/ .venv/lib incumbent solvers webapp || true; }
 # Many tests wait for a server or a browser, so there is one more process than there are cores.
-PYTEST = $(BIN)/pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 --dist loadfile
+PYTEST = $(BIN)/pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 \
+	--dist loadfile --no-loadscope-reorder
 
 .PHONY: run install test test-quick test-all packages develop lint lock screenshots
 

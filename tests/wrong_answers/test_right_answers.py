@@ -3,11 +3,14 @@
 import csv
 import json
 import shlex
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
-from tests.live_app import run_incumbent
+from solvers.cli.main import cli
+from solvers.processes.supervisor import Supervisor
 
 pytestmark = pytest.mark.slow
 
@@ -31,11 +34,19 @@ def test_every_model_has_its_answer():
     assert sorted(file for case in CASES for file in files_of(case)) == sorted(MODELS.glob("*.py"))
 
 
+@pytest.fixture(scope="module")
+def supervisor():
+    """For all the commands, since loading the solver takes far longer than most of these searches."""
+    with Supervisor() as supervisor:
+        yield supervisor
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"])
-def test_on_the_command_line(case, tmp_path):
+def test_on_the_command_line(case, supervisor, tmp_path, monkeypatch):
+    monkeypatch.setattr("solvers.cli.solve.Supervisor", lambda: nullcontext(supervisor))
     options = [*shlex.split(case["options"]), "--time-limit", TIME_LIMIT, "--workers", 1, "--out", tmp_path]
-    done = run_incumbent("solve", *files_of(case), *options)
-    assert done.returncode == 0, done.stderr
+    done = CliRunner().invoke(cli, [*map(str, ["solve", *files_of(case), *options])], catch_exceptions=False)
+    assert done.exit_code == 0, done.output
     assert_right(case, json.loads((tmp_path / "solution.json").read_text()))
 
 

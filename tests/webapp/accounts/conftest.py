@@ -15,5 +15,7 @@ USERS = {
 
 @pytest.fixture(scope="session")
 def site(environment_for_app, tmp_path_factory):
-    with hosting(tmp_path_factory.mktemp("site"), USERS, "--slots=1", environment=environment_for_app()) as site:
+    # The walks through every route ask faster than a user may.
+    environment = environment_for_app() | {"INCUMBENT_USER_REQUESTS_PER_MINUTE": "100000"}
+    with hosting(tmp_path_factory.mktemp("site"), USERS, "--slots=1", environment=environment) as site:
         yield site

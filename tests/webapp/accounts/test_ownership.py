@@ -102,9 +102,7 @@ def test_without_a_login_only_the_public_routes_answer(site, owned):
     assert [each for each in asked if not is_sent_to_log_in(ask(nobody, each[0], address(each[1], owned)))] == []
 
 
-@pytest.mark.parametrize(
-    "credential", ["login", *(pytest.param(way, marks=pytest.mark.thorough) for way in ("token", "another share link"))]
-)
+@pytest.mark.parametrize("credential", ["login", "token", "another share link"])
 def test_a_stranger_can_neither_see_nor_change_anything(site, owned, credential, crates_nl):
     stranger, before = site["stranger"], everything_of(site["alice"], owned)
     if credential == "token":
