@@ -10,7 +10,7 @@ from solvers.formats.results import Result
 from solvers.formats.workbook import workbook
 from tests.solvers.plant_study import problem_of
 
-LABELS = ["=1+1", "#N/A", "007", "-x"]
+LABELS = ["=1+1", "#N/A", "007", "-x<b>&amp"]
 
 
 def model():
@@ -27,6 +27,7 @@ def model():
 def opened(problem, result):
     book = openpyxl.load_workbook(io.BytesIO(workbook(problem, result, "=run\a")))
     assert {cell.data_type for sheet in book for row in sheet for cell in row} <= {"s", "n"}
+    assert (book["Summary"]["A1"].font.b, book["Summary"]["B1"].quotePrefix) == (True, True)
     return {sheet.title: list(sheet.values) for sheet in book}
 
 
