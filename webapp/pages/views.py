@@ -43,7 +43,8 @@ def models(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def model(request: HttpRequest, id: UUID) -> HttpResponse:
-    return render(request, "model.html", {"section": "models", "model": lookup.model(request, id)})
+    shown = lookup.model(request, id)
+    return render(request, "model.html", {"section": "models", "model": shown, "has_runs": shown.runs.exists()})
 
 
 @require_safe

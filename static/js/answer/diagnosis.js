@@ -41,7 +41,9 @@ function relaxationPart({ items, total, least }) {
 function conflictPart({ items, irreducible, constraint_count: constraints, bound_count: bounds }) {
   const key = (item) => `${item.kind} ${item.doc ? item.component : ""}`;
   const groups = [...new Set(items.map(key))].map((name) => items.filter((item) => key(item) === name));
-  const member = (item) => h("li", h("code", item.name), " ", h("span.muted", range(item), item.units && ` ${item.units}`));
+  // Pyomo writes `p <= 80 * on` with a side of 0, which would read as a limit on p.
+  const hasSide = (item) => item.kind === "bound" || Boolean(item.lower || item.upper);
+  const member = (item) => h("li", h("code", item.name), hasSide(item) && h("span.muted", ` ${range(item)}`, item.units && ` ${item.units}`));
   const group = (members) => {
     const [{ kind, doc }] = members;
     return h("li", (doc || kind === "bound") && h("p.hint", [kind === "bound" && "Bounds", doc].filter(Boolean).join(": ")), h("ul.chips", members.map(member)));

@@ -22,14 +22,15 @@ const clamp = (value, { least, most }) => Math.round(Math.min(most, Math.max(lea
 function describedPanels(search, run, look, now, options) {
   const going = isActive(run);
   const none = (what) => (going ? `No heuristic of this pipeline has ${what} so far.` : `No heuristic of this run ${what}.`);
-  const series = (title, measures, why, name, field) => {
+  const series = (title, measures, unused, name, field) => {
     const panel = seriesPanel(search, look, now, name, field);
-    return { title, measures: panel.logarithmic ? `${measures}, on a log scale` : measures, why: panel.flat ? `It ${going ? "has been" : "was"} 0 throughout.` : why, ...panel };
+    const why = `${measures}. ${panel.flat ? `It ${going ? "has been" : "was"} 0 throughout.` : unused}`;
+    return { title, measures: panel.logarithmic ? `${measures}, on a log scale` : measures, why, ...panel };
   };
   return [
     { why: going ? "No solution and no bound so far." : "No solution was found, and no bound was proved.", ...objectivePanel(search, run, look, now, options.view) },
-    series("VNS k", "how far from the best solution a heuristic looks", `${none("searched neighbourhoods")} RECIPE and the LNS heuristics do.`, "vns", "k"),
-    series("Dive depth", "how many decisions a dive or a tree search has taken", `${none("dived")} Dives and tree searches do.`, "dive", "depth"),
+    series("VNS k", "how far from the best solution a heuristic looks", none("searched neighbourhoods"), "vns", "k"),
+    series("Dive depth", "how many decisions a dive or a tree search has taken", none("dived"), "dive", "depth"),
     { title: "Heuristics", measures: "who ran when", why: going ? "None has run so far." : "None ran.", ...timelinePanel(search, look, now, options) },
   ];
 }

@@ -67,4 +67,4 @@ export function stateBadge(run) {
 
 /** A table cell that shows a rounded number, and the exact one on hover. */
 export const numberCell = (value, missing = NONE) =>
-  h(value === null ? "td.number.muted" : "td.number", { title: value }, value === null ? missing : number(value));
+  h(value === null ? "td.number.muted" : "td.number", { title: value }, value === null ? missing : figure(value));

@@ -40,9 +40,9 @@ export function runList(root, { modelId, whenEmpty }) {
       h("td.name", h("a", { href: `/runs/${run.id}/` }, run.name), run.solve?.label && h("span.hint.aside", run.solve.label)),
       h("td", stateBadge(run)),
       numberCell(run.objective),
-      h("td.wide-only", run.state === "queued" || (run.state === "failed" && run.objective === null) ? NONE : STATUS[run.status]),
+      h("td.wide-only", run.state === "queued" || run.question || (run.state === "failed" && run.objective === null) ? NONE : STATUS[run.status]),
       h("td.number.wide-only", percent(run.gap)),
-      h("td.number.wide-only", seconds(run.seconds)),
+      h("td.number.wide-only", seconds(run.seconds || null)),
       h("td.muted.wide-only", moment(run.created)),
       h("td.narrow", { "data-run": run.id }, iconButton("edit", `Rename ${run.name}`, () => rename(run)), iconButton("trash", `Delete ${run.name}`, () => remove(run))),
     );

@@ -14,6 +14,9 @@ export function sorted(items, sort, read = (item, key) => item[key]) {
   return items.toSorted((a, b) => compare(read(a, key), read(b, key)));
 }
 
+/** One page of a list that is all here, in the shape that the API gives. */
+export const pageOf = (all, page, size) => ({ items: all.slice((page - 1) * size, page * size), total: all.length, page, pages: Math.ceil(all.length / size) });
+
 /** A heading's button, which goes from ascending to descending and back to the list's own order. */
 export function sortButton(label, key, sort, onSort) {
   const next = sort === key ? `-${key}` : sort === `-${key}` ? undefined : key;

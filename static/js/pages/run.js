@@ -83,7 +83,8 @@ function showRun() {
   const { run } = feed;
   fill($("h1"), run.name);
   fill($("#workers"), run.workers > 1 && `· ${run.auto_workers ? "up to " : ""}${run.workers} workers`);
-  fill($("#command"), run.command);
+  // A line must not break within an option.
+  fill($("#command"), run.command.split(/(?<= )(--[\w-]+)/).map((part, i) => (i % 2 ? h("span", part) : part)));
   const standing = run.objective !== null ? number(run.objective) : run.state === "finished" ? STATUS[run.status] : run.state;
   document.title = `${standing} · ${isActive(run) || run.objective === null ? "" : `${run.state} · `}${run.name} · Incumbent`;
   placeChart(run);

@@ -13,7 +13,7 @@ const path = `/sweeps/${$("#sweep").dataset.id}`;
 const notice = $("#problem");
 const query = new URLSearchParams(location.search);
 const panels = new Map();
-const table = new Table($("#points"), "Runs", []);
+const table = new Table($("#points"), "Runs", [], { sortable: true });
 /** The outputs that the user has chosen. Until then the server chooses. */
 let chosen = query.has("output") ? query.getAll("output").filter(Boolean) : null;
 let sweep = null;
@@ -50,7 +50,7 @@ function row({ value, run, outputs }) {
   const result = !run ? h("span.muted", "Deleted") : run.state === "finished" ? STATUS[run.status] : stateBadge(run);
   return h(
     "tr",
-    h("td", run ? h("a", { href: `/runs/${run.id}/` }, number(value, 15)) : number(value, 15)),
+    h("td", { "data-sort": value }, run ? h("a", { href: `/runs/${run.id}/` }, number(value, 15)) : number(value, 15)),
     h("td.name", result, run?.solve?.label && h("span.hint", ` ${run.solve.label}`), run?.error && h("p.hint", run.error)),
     cell(run?.objective ?? null),
     h("td.number.wide-only", run ? percent(run.gap) : NONE),

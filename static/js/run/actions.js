@@ -4,7 +4,7 @@ import { send } from "../lib/api.js";
 import { askName, openDialog } from "../lib/dialogs.js";
 import { $, $$, action, copyOnClick, h } from "../lib/dom.js";
 import { numberField, seedField, timeLimitField } from "../lib/fields.js";
-import { isActive, number } from "../lib/format.js";
+import { figure, isActive, number } from "../lib/format.js";
 import { chosenOptions, scriptOptions, searchOptions } from "../model/options.js";
 import { PipelinePicker } from "../pipeline/picker.js";
 
@@ -20,7 +20,7 @@ export function continueFrom(feed, incumbent) {
   openDialog({
     title: "Continue from this solution",
     body: [
-      h("p.muted", `A new run starts from solution #${start.number}, whose objective is ${number(start.objective)}. It keeps the bound and the history.`, run.script && RUNS_AGAIN),
+      h("p.muted", `A new run starts from solution #${start.number}, whose objective is ${figure(start.objective)}. It keeps the bound and the history.`, run.script && RUNS_AGAIN),
       pipeline,
       h("div.fields", timeLimitField(run.time_limit), seedField(run.seed + 1)),
       searchOptions(run),

@@ -4,7 +4,7 @@ import { swatch } from "../charts/style.js";
 import { url } from "../lib/api.js";
 import { emptyState, h } from "../lib/dom.js";
 import { largestViolation, numberCell, seconds } from "../lib/format.js";
-import { PagedTable, hiddenHeading, sorted } from "../lib/table.js";
+import { PagedTable, hiddenHeading, pageOf, sorted } from "../lib/table.js";
 
 const PAGE_SIZE = 20;
 
@@ -30,11 +30,6 @@ export function incumbentsTable(root, feed, { browse, continueFrom }) {
       ),
     );
 
-  function load(page, sort) {
-    const all = sorted(feed.search.incumbents.toReversed(), sort);
-    return { items: all.slice((page - 1) * PAGE_SIZE, page * PAGE_SIZE), total: all.length, page, pages: Math.ceil(all.length / PAGE_SIZE) };
-  }
-
   return new PagedTable(root, {
     label: "Incumbents",
     columns: [
@@ -46,7 +41,7 @@ export function incumbentsTable(root, feed, { browse, continueFrom }) {
       "Download",
       hiddenHeading("Actions"),
     ],
-    load,
+    load: (page, sort) => pageOf(sorted(feed.search.incumbents.toReversed(), sort), page, PAGE_SIZE),
     row,
     empty: () => emptyState("No incumbents", "Each solution that is better than all before it is kept here."),
   });

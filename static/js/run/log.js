@@ -1,7 +1,7 @@
 // The solver's messages, with each new incumbent between them.
 
 import { emptyState, h } from "../lib/dom.js";
-import { number, seconds } from "../lib/format.js";
+import { figure, seconds } from "../lib/format.js";
 import { Table } from "../lib/table.js";
 
 const LINES = 1000;
@@ -14,7 +14,7 @@ export function logTable(root) {
     h(
       "tr",
       h("td.number.muted", seconds(event.seconds)),
-      h("td.name", event.level === "warning" && h("span.tag.warning", "warning"), event.message ?? h("strong", `${event.heuristic} found ${number(event.objective, 12)}`)),
+      h("td.name", event.level === "warning" && h("span.tag.warning", "warning"), event.message ?? h("strong", `${event.heuristic} found ${figure(event.objective, 12)}`)),
     );
 
   return (search) => {

@@ -3,7 +3,7 @@
 import { STATUS, isActive, plural } from "../lib/format.js";
 
 const MEANING = {
-  optimal: "Proved: no better solution exists",
+  optimal: "Proved best, to within the gap",
   feasible: "Checked, but not proved optimal",
   infeasible: "Proved: no solution exists",
   unbounded: "The objective has no limit",

@@ -41,6 +41,7 @@ export class Search {
       case "nearest":
         return (this.nearest = event);
       case "phase":
+        if (event.phase === "alternatives") this.#beginTurn({ ...event, heuristic: event.phase });
         return (this.phase = event.phase);
       case "finding":
         return (this.findings += 1);
@@ -49,8 +50,7 @@ export class Search {
       case "log":
         return this.log.push(event);
       case "heuristic_started":
-        this.#addLane(event.heuristic, event.seconds);
-        return (this.#thread(event).began = event.seconds);
+        return this.#beginTurn(event);
       case "heuristic_ended":
         this.#addLane(event.heuristic, event.began);
         return endTurn(this.#thread(event), event);
@@ -85,6 +85,11 @@ export class Search {
     this.#thread(event)[event.event].push([event.seconds, value]);
   }
 
+  #beginTurn(event) {
+    this.#addLane(event.heuristic, event.seconds);
+    this.#thread(event).began = event.seconds;
+  }
+
   #addLane(heuristic, began) {
     if (this.lanes.includes(heuristic)) return;
     this.lanes.push(heuristic);
@@ -93,7 +98,7 @@ export class Search {
 
   #interrupt(seconds) {
     this.phase = "searching";
-    for (const thread of this.#threads.values()) if (thread.began !== null) endTurn(thread, { began: thread.began, seconds, outcome: "interrupted" });
+    for (const thread of this.#threads.values()) if (thread.began !== null) endTurn(thread, { began: thread.began, seconds, outcome: "until_the_end" });
   }
 }
 

@@ -58,7 +58,7 @@ function gapAdvice(run, search, outlook) {
 
 function stopRules(run) {
   const rules = [run.stall && `after ${number(run.stall)} s without a gain`, run.gap_limit != null && `at a gap of ${percent(run.gap_limit)}`].filter(Boolean);
-  return isActive(run) && rules.length > 0 && `It stops ${rules.join(", or ")}.`;
+  return isActive(run) && rules.length > 0 && `The run stops ${rules.join(", or ")}.`;
 }
 
 export function showSummary(run, search, now, outlook) {

@@ -18,7 +18,7 @@ export class Editor {
     const session = new ace.EditSession(text);
     const mode = MODES[name.split(".").at(-1).toLowerCase()] ?? "text";
     // Ace's syntax checkers run from blobs, which the content security policy forbids.
-    session.setOptions({ useWorker: false, mode: `ace/mode/${mode}`, newLineMode: "unix", useSoftTabs: mode !== "tsv" && !/^\t/m.test(text) });
+    session.setOptions({ useWorker: false, wrap: mode === "python", mode: `ace/mode/${mode}`, newLineMode: "unix", useSoftTabs: mode !== "tsv" && !/^\t/m.test(text) });
     session.setUndoManager(new ace.UndoManager());
     session.on("change", onChange);
     return session;

@@ -18,13 +18,13 @@ export async function showVersions(root, badge, modelId) {
       h("td.name", version.summary || h("span.muted", "As uploaded"), base && h("span.tag", `from version ${base.number}`), version.model.state === "failed" && h("span.tag.error", "not readable")),
       h("td.number", count(version.run_count)),
       numberCell(version.best),
-      h("td.muted.wide-only", moment(version.created)),
+      h("td.muted.wide-only", { "data-sort": version.created }, moment(version.created)),
     );
   };
   root.hidden = items.length < 2;
   badge.hidden = root.hidden && !sweep;
   fill(badge, sweep ? h("a", { href: `/sweeps/${sweep}/` }, "Part of a sweep") : `Version ${current.number}`);
-  new Table($("div", root), "Versions", ["Version", "Change", ["th.number", "Runs"], ["th.number", "Best"], ["th.wide-only", "Made"]]).show(items.map(row));
+  new Table($("div", root), "Versions", ["Version", "Change", ["th.number", "Runs"], ["th.number", "Best"], ["th.wide-only", "Made"]], { sortable: true }).show(items.map(row));
 }
 
 export async function showSweeps(root, modelId) {
@@ -35,8 +35,8 @@ export async function showSweeps(root, modelId) {
       h("td.name", h("a", { href: `/sweeps/${sweep.id}/` }, sweep.name), sweep.based_on !== modelId && h("span.tag", "another version")),
       h("td", `${number(sweep.first)} to ${number(sweep.last)}`),
       h("td.number", count(sweep.count)),
-      h("td.muted.wide-only", moment(sweep.created)),
+      h("td.muted.wide-only", { "data-sort": sweep.created }, moment(sweep.created)),
     );
   root.hidden = !sweeps.length;
-  new Table($("div", root), "Sweeps", ["Sweep of", "Values", ["th.number", "Runs"], ["th.wide-only", "Made"]]).show(sweeps.map(row));
+  new Table($("div", root), "Sweeps", ["Sweep of", "Values", ["th.number", "Runs"], ["th.wide-only", "Made"]], { sortable: true }).show(sweeps.map(row));
 }

@@ -3,18 +3,18 @@
 import { get } from "../lib/api.js";
 import { $, emptyState, fill, h } from "../lib/dom.js";
 import { STATUS, count, isActive, numberCell, plural, seconds } from "../lib/format.js";
-import { PagedTable } from "../lib/table.js";
+import { PagedTable, pageOf, sorted } from "../lib/table.js";
 
 const PAGE_SIZE = 15;
 const COLUMNS = [
-  ["th.narrow", "Solve"],
-  "Where",
-  ["th.number.wide-only", "Variables", "Those that are not fixed"],
-  ["th.number.wide-only", "Integers", "Those that are not fixed"],
-  ["th.number.wide-only", "Constraints"],
-  "Status",
-  ["th.number", "Objective"],
-  ["th.number.wide-only", "Time"],
+  ["th.narrow", "Solve", null, "number"],
+  ["th", "Where", null, "place"],
+  ["th.number.wide-only", "Variables", "Those that are not fixed", "free_variables"],
+  ["th.number.wide-only", "Integers", "Those that are not fixed", "free_integers"],
+  ["th.number.wide-only", "Constraints", null, "constraints"],
+  ["th", "Status", null, "status"],
+  ["th.number", "Objective", null, "objective"],
+  ["th.number.wide-only", "Time", null, "seconds"],
 ];
 
 function status({ state, status }) {
@@ -37,12 +37,19 @@ export function solvesCard(root, feed) {
   };
   let table;
 
+  async function load(page, sort) {
+    const path = `${feed.path}/solves`;
+    if (!sort) return get(path, { page, page_size: PAGE_SIZE });
+    const { items, pages } = await get(path);
+    for (let next = 2; next <= pages; next++) items.push(...(await get(path, { page: next })).items);
+    return pageOf(sorted(items, sort), page, PAGE_SIZE);
+  }
+
   return (script) => {
     root.hidden = script.solve_count < 2;
     if (root.hidden) return;
-    fill($(".hint", root), `${count(script.solve_count)} in ${seconds(script.seconds)}. The caps are ${plural(script.max_solves, "solve")} and ${count(script.total_time)} s.`);
+    fill($(".hint", root), `${count(script.solve_count)} in ${seconds(script.seconds)}. The caps are ${plural(script.max_solves, "solve")} and ${count(script.total_time)}\u00a0s.`);
     if (table) return table.refresh();
-    const load = (page) => get(`${feed.path}/solves`, { page, page_size: PAGE_SIZE });
     table = new PagedTable($(".list", root), { label: "Solves", columns: COLUMNS, load, row, empty: () => emptyState("No solves") });
     return table.turnTo(Math.ceil((feed.run.solve?.number ?? 1) / PAGE_SIZE));
   };
