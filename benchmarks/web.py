@@ -13,10 +13,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import django
-from playwright.sync_api import sync_playwright
 
 from tests import web_models
-from tests.chromium import options
+from tests.chromium import with_profile
 from tests.live_app import serving
 
 EVENTS = 1_000_000
@@ -167,6 +166,9 @@ m.total = pyo.Objective(expr=sum(m.x.values()))
         page.locator("#solution tbody tr").first.wait_for()
         delays = [page.evaluate(TURN_PAGE, "#solution [aria-label='Next page']") / 1000 for _ in range(20)]
         report(f"Next page of {part}, in a solution of {VARIABLES:,} variables", delays)
+    start = time.monotonic()
+    app.get(f"/api/runs/{id}/solution.xlsx").raise_for_status()
+    report(f"Workbook of {VARIABLES:,} variables", [time.monotonic() - start])
 
 
 def large(app, page, folder):
@@ -195,18 +197,18 @@ def large(app, page, folder):
 
 def main():
     known = {each.__name__: each for each in (first, latency, history, paging, large)}
-    with TemporaryDirectory() as name, serving(Path(name, "data")) as app, sync_playwright() as playwright:
-        folder = Path(name)
-        # Only with a profile on disk does Chromium keep compiled scripts, as it does for a user.
-        browser = playwright.chromium.launch_persistent_context(folder / "profile", base_url=app.address, **options())
-        page = browser.new_page()
+    with (
+        TemporaryDirectory() as name,
+        serving(Path(name, "data")) as app,
+        with_profile(Path(name, "profile"), base_url=app.address) as browser,
+    ):
+        folder, page = Path(name), browser.new_page()
         page.set_default_timeout(120_000)
         warm_up = app.ended(app.start(*web_models.nl_files(folder, web_models.CRATES), time_limit=1))
         page.goto(f"/runs/{warm_up['id']}/")
         page.goto("about:blank")
         for measure in [known[each] for each in sys.argv[1:]] or known.values():
             measure(app, page, folder)
-        browser.close()
     print(f"{os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}")
 
 

@@ -23,3 +23,13 @@ def chromium():
         browser = playwright.chromium.launch(**options())
         yield browser
         browser.close()
+
+
+@contextmanager
+def with_profile(folder, **settings):
+    """A context that keeps files and compiled scripts from page to page, as a user's browser does."""
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch_persistent_context(folder, **options(), **settings) as context,
+    ):
+        yield context

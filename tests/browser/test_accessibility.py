@@ -1,36 +1,28 @@
-import pytest
+from playwright.sync_api import expect
 
-from tests import web_models as models
-from tests.browser.accessibility import faults
-
-
-@pytest.fixture(scope="module")
-def run(shared_app, tmp_path_factory):
-    files = models.nl_files(tmp_path_factory.mktemp("accessible"), models.CRATES)
-    id = shared_app.start(*files, pipeline="nlp-branch-and-bound", start=("poor.json", models.POOR_CRATES))
-    shared_app.wait(id, lambda run: run["incumbent_count"] > 1)
-    return shared_app.stop(id)
+from tests.browser.accessibility import faults_in_both_looks
 
 
-@pytest.mark.parametrize(("theme", "width"), [("light", 1280), ("dark", 375)])
-def test_no_page_has_a_serious_fault(page, run, theme, width):
-    page.emulate_media(color_scheme=theme)
-    page.set_viewport_size({"width": width, "height": 900})
+def test_no_page_has_a_serious_fault(page, crates):
+    """The answer, scripts, the editor, sweeps and comparisons are audited where they are tested."""
     clicks = {
-        "/": ["text=Stages and parameters"],
-        "/runs/": [],
-        f"/runs/{run['id']}/": ["#tab-incumbents", "#continue"],
-        "/models/": [],
-        f"/models/{run['model']['id']}/": ["#many"],
-        "/pipelines/": ["[aria-label='Add recipe as a stage']"],
-        f"/compare/?run={run['id']}": [],
-        "/api/docs": [],
+        "/": "text=Stages and parameters",
+        "/runs/": None,
+        f"/runs/{crates['id']}/": "#tab-incumbents",
+        "/models/": None,
+        f"/models/{crates['model']['id']}/": None,
+        "/pipelines/": "[aria-label='Add recipe as a stage']",
+        "/api/docs": None,
     }
+    dialogs = {f"/runs/{crates['id']}/": "#continue", f"/models/{crates['model']['id']}/": "#many"}
     found = []
-    for path, selectors in clicks.items():
+    for path, selector in clicks.items():
         page.goto(path)
-        found += faults(page)
-        for selector in selectors:
+        if selector:
             page.locator(selector).click()
-            found += faults(page)
+        found += faults_in_both_looks(page)
+        if path in dialogs:
+            page.locator(dialogs[path]).click()
+            expect(page.get_by_role("dialog")).to_be_visible()
+            found += faults_in_both_looks(page)
     assert found == []

@@ -11,14 +11,14 @@ def test_a_user_logs_in_and_shares_a_run_with_a_guest_who_can_only_read_it(brows
     errors = []
     with (
         hosting(tmp_path / "data", {"alice": {}}, "--slots=1") as site,
-        browser.new_context(base_url=site.app.address) as own,
-        browser.new_context() as foreign,
+        browser.browser.new_context(base_url=site.app.address) as own,
+        browser.browser.new_context() as foreign,
     ):
         for context in (own, foreign):
             context.set_default_timeout(1000 * PATIENCE)
             context.on("console", lambda message: message.type == "error" and errors.append(message.text))
             context.on("weberror", lambda error: errors.append(str(error.error)))
-        id = site["alice"].start(*web_models.nl_files(tmp_path, web_models.CRATES), time_limit=PATIENCE)
+        id = site["alice"].start(*web_models.nl_files(tmp_path, web_models.CRATES), time_limit=PATIENCE, workers=1)
         site["alice"].wait(id, lambda run: run["incumbent_count"])
         site["alice"].stop(id)
 

@@ -32,6 +32,7 @@ LOWEST = """() => Math.max(...[...document.querySelectorAll("#chart :is(.xtick, 
 
 def open_study(app, page, load, **form):
     id = app.start(STUDY / "plant.py", STUDY / "units.csv", STUDY / load, name="Site power", workers=1, **form)
+    app.ended(id)
     page.set_viewport_size({"width": 1440, "height": 900})
     page.goto(f"/runs/{id}/")
     expect(page.locator("#state")).to_have_text("Finished")
@@ -149,6 +150,8 @@ def test_why_is_there_none(app, page):
     expect(page.locator("#state .finished")).to_have_count(0)
     expect(page.locator("#chart")).to_contain_text("There is no search to chart")
     assert top(page, "#diagnosis") < min(400, top(page, "#answer"))
+    expect(page.locator("#script-consequence")).to_contain_text("It probably went on as if there were a solution")
+    assert top(page, "#answer") < top(page, "#script-consequence")
     assert faults(page) == []
 
 
@@ -159,7 +162,7 @@ def test_is_it_worth_waiting(app, page, complaints, tmp_path):
     page.goto(f"/runs/{id}/")
     eventually(lambda: all(points(page, name) for name in ("incumbent", "vns", "dive")))
     expect(page.locator("#gain")).to_have_text(re.compile(r"\d s ago"))
-    expect(page.locator("#outlook")).to_contain_text("It stops after 500 s without a gain")
+    expect(page.locator("#outlook")).to_contain_text("The run stops after 500 s without a gain")
     assert page.evaluate(LOWEST) < 900
     assert top(page, "#chart") < top(page, "#answer")
 
@@ -183,16 +186,12 @@ def test_is_it_worth_waiting(app, page, complaints, tmp_path):
 
 
 @needs_shared
-@pytest.mark.thorough
-def test_the_runs_of_the_release_open_in_the_new_views(browser, tmp_path):
+def test_the_runs_of_the_release_open_in_the_new_views(page, tmp_path):
     with tarfile.open(released_file("data", "tar.gz")) as archive:
         archive.extractall(tmp_path, filter="data")
-    with serving(tmp_path, "--slots=0") as app, browser.new_context(base_url=app.address) as context:
-        page, errors = context.new_page(), []
-        context.on("console", lambda message: message.type == "error" and errors.append(message.text))
-        context.on("weberror", lambda error: errors.append(str(error.error)))
+    with serving(tmp_path, "--slots=0") as app:
         for run in json.loads(released_file("data", "json").read_text())["runs"]:
-            page.goto(f"/runs/{run['id']}/")
+            page.goto(f"{app.address}/runs/{run['id']}/")
             if run["objective"] is None:
                 expect(page.locator("#failure:visible, #diagnosis:visible")).to_have_count(1)
                 continue
@@ -200,7 +199,7 @@ def test_the_runs_of_the_release_open_in_the_new_views(browser, tmp_path):
             expect(page.locator("#gain")).to_have_text(re.compile(r"at \d"))
             assert app.get(f"/api/runs/{run['id']}/solution.xlsx").content.startswith(b"PK")
 
-        page.goto("/runs/")
+        page.goto(f"{app.address}/runs/")
         page.get_by_role("button", name="Best").click()
         expect(page.locator("td.name a")).to_have_text(["nl file", "stopped", "script with data", "failed"])
-        assert errors == []
+        page.goto("about:blank")

@@ -18,10 +18,9 @@ STATUS = """async (events) => {
 
 
 @pytest.fixture(scope="module")
-def blank(browser, shared_app):
-    with browser.new_context(base_url=shared_app.address) as context:
-        page = context.new_page()
-        page.goto("/models/")
+def blank(browser):
+    with browser.new_page() as page:
+        page.goto("/pipelines/")
         yield page
 
 
@@ -48,6 +47,13 @@ def test_k_is_drawn_through_every_turn_though_it_is_reported_only_when_it_change
     (line,) = (trace for trace in figure(events)["data"] if trace["name"] == "vns")
     drawn = [(x, y) for x, y in zip(line["x"], line["y"], strict=True) if x is not None]
     assert drawn == [(1, 3), (2, 3), (4, 3), (5, 3), (6, 3), (7, 4), (9, 4)]
+
+
+def test_the_search_for_alternatives_has_a_lane(figure):
+    events = [turn(0, 7), {"event": "phase", "seconds": 7, "phase": "alternatives"}, {"event": "state", "seconds": 9}]
+    drawn = figure(events)
+    assert drawn["layout"]["yaxis4"]["ticktext"] == ["recipe", "alternatives"]
+    assert drawn["data"][0]["x"][4:7] == [7, 8, 9]
 
 
 def test_a_panel_without_data_is_a_line_that_says_why(figure):

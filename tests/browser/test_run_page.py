@@ -22,18 +22,13 @@ with event_store.locked({id!r}) as run:
 def running(app, page, tmp_path):
     """The page of a run that goes on until it is stopped."""
     id = app.start(*models.nl_files(tmp_path, models.SPLIT), pipeline="recipe", time_limit=600, workers=1)
-    page.goto(f"/runs/{id}/")
-    eventually(lambda: points(page, "incumbent"))
+    open_run(page, id)
     return id
 
 
-def open_solved(app, page, folder, text=models.CRATES, start=models.POOR_CRATES, **form):
-    id = app.start(*models.nl_files(folder, text), pipeline=BRANCH, start=("poor.json", start), **form)
-    app.wait(id, lambda run: run["objective"] == pytest.approx(models.CRATES_OPTIMUM, abs=1e-4))
-    app.stop(id)
+def open_run(page, id):
     page.goto(f"/runs/{id}/")
     eventually(lambda: points(page, "incumbent"))
-    return id
 
 
 def test_updates_keep_the_zoom(page, running):
@@ -75,7 +70,10 @@ def test_a_dropped_connection_resumes_without_gaps_or_duplicates(app, page, comp
 
 def test_a_terrible_first_solution_is_left_to_the_other_views(app, page, tmp_path):
     wasteful = models.CRATES.replace("3 * m.side + m.spare", "3 * m.side + 1e6 * m.spare")
-    open_solved(app, page, tmp_path, wasteful, models.POOR_CRATES.replace(b'"spare": 0', b'"spare": 5'))
+    start = ("poor.json", models.POOR_CRATES.replace(b'"spare": 0', b'"spare": 5'))
+    id = app.start(*models.nl_files(tmp_path, wasteful), pipeline=BRANCH, start=start, workers=1)
+    app.wait(id, lambda run: run["objective"] == pytest.approx(models.CRATES_OPTIMUM, abs=1e-4))
+    open_run(page, app.stop(id)["id"])
     assert layout(page, "yaxis")["range"][1] < 1000
     expect(page.locator(".chart-note")).to_contain_text("from 5000020")
     expect(page.locator(".plot")).to_contain_text("No heuristic of this run searched neighbourhoods")
@@ -90,8 +88,8 @@ def test_a_terrible_first_solution_is_left_to_the_other_views(app, page, tmp_pat
     eventually(lambda: (axis := layout(page, "yaxis"))["type"] == "log" or "ticktext" in axis)
 
 
-def test_a_solution_is_browsed_compared_and_continued(app, page, tmp_path):
-    id = open_solved(app, page, tmp_path)
+def test_a_solution_is_browsed_compared_and_continued(page, crates):
+    open_run(page, id := crates["id"])
     expect(page.locator("#heuristics tr", has_text=BRANCH)).to_contain_text("100%")
     names = page.locator("#solution td.name")
     expect(names).to_have_count(3)
@@ -129,7 +127,7 @@ def test_a_solution_is_browsed_compared_and_continued(app, page, tmp_path):
 
 
 def test_without_a_solution_the_violations_are_shown_and_the_run_can_be_repeated(app, page, tmp_path):
-    id = app.start(*models.nl_files(tmp_path, models.NO_TWO_SQUARES), pipeline=BRANCH)
+    id = app.start(*models.nl_files(tmp_path, models.NO_TWO_SQUARES), pipeline=BRANCH, workers=1)
     next(name for _, name, _ in app.events(id) if name == "nearest")
     app.stop(id)
     page.goto(f"/runs/{id}/")
@@ -145,7 +143,7 @@ def open_report(app, page, id, folder):
 
 
 def test_violations_are_in_the_models_own_units_on_the_page_and_in_the_report(app, page, tmp_path):
-    id = app.ended(app.start(*models.nl_files(tmp_path, models.PRESSURE)))["id"]
+    id = app.ended(app.start(*models.nl_files(tmp_path, models.PRESSURE), workers=1))["id"]
     page.goto(f"/runs/{id}/")
     expect(page.locator("#relaxation tbody")).to_contain_text(re.compile("head.*1,000,000.*800,000"))
     expect(page.locator("#solution tbody tr")).to_have_text([re.compile("head.*violated by 200,000")])
@@ -161,7 +159,7 @@ def test_a_withdrawn_bound_leaves_the_live_page_the_reloaded_one_and_the_report(
         eventually(lambda: points(page, "incumbent") and not points(page, "bound") and not points(page, "gap"))
         expect(page.locator("#legend .dashed")).to_have_count(0)
 
-    id = app.start(*models.nl_files(tmp_path, models.SPLIT), time_limit=600)
+    id = app.start(*models.nl_files(tmp_path, models.SPLIT), time_limit=600, workers=1)
     page.goto(f"/runs/{id}/")
     eventually(lambda: points(page, "bound") and points(page, "incumbent"))
     expect(page.locator("#gap")).to_contain_text("%")
@@ -181,8 +179,8 @@ def test_a_withdrawn_bound_leaves_the_live_page_the_reloaded_one_and_the_report(
     expect_no_bound()
 
 
-def test_a_setting_that_the_pipeline_never_reads_is_warned_of(app, page, tmp_path):
-    open_solved(app, page, tmp_path, settings='{"recipe.kmax": 7}')
+def test_a_setting_that_the_pipeline_never_reads_is_warned_of(page, crates):
+    page.goto(f"/runs/{crates['id']}/")
     expect(page.locator("#warnings")).to_have_text("1 warning")
     page.get_by_role("tab", name="Log").click()
     expect(page.locator("#log tr", has_text="warning")).to_contain_text("recipe.kmax has no effect")
@@ -191,7 +189,7 @@ def test_a_setting_that_the_pipeline_never_reads_is_warned_of(app, page, tmp_pat
 def test_names_stay_text_on_pages_in_charts_and_in_the_self_contained_report(app, page, tmp_path):
     markup = "<img src=x id=injected><b>bold</b></script>"
     text = models.CRATES + f"m.x = pyo.Var([{markup!r}], bounds=(0, 1))\nm.c = pyo.Constraint(expr=sum(m.x[:]) >= 0.5)"
-    id = app.start(models.script(tmp_path, text), name=markup, pipeline=BRANCH)
+    id = app.start(models.script(tmp_path, text), name=markup, pipeline=BRANCH, workers=1)
     app.wait(id, lambda run: run["incumbent_count"])
     app.stop(id)
 

@@ -42,6 +42,7 @@ print("cost", round(m.cost(), 2))
 
 
 def solve(page):
+    page.get_by_label("Workers").fill("1")
     page.get_by_role("button", name="Solve", exact=True).click()
     page.wait_for_url(re.compile("/runs/"))
 
@@ -113,6 +114,8 @@ def test_a_folder_with_arguments_and_a_cap_lists_its_solves_and_shows_each(page,
     expect(page.locator("#solve")).to_contain_text(re.compile("Solve 2 of 3.*sweep.py, line 15.*Main solve"))
     expect(page.locator("#printed")).to_contain_text("3 9.0\n4 9.2\n5 9.65")
     assert faults(page) == []
+    page.locator("#solves").get_by_role("button", name="Objective").dblclick()
+    expect(page.locator("#solves tbody a")).to_have_text(["Solve 3", "Solve 2", "Solve 1"])
 
     page.get_by_role("link", name="Next solve").click()
     expect(page.locator("#objective")).to_contain_text("9.64")

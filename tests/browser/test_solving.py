@@ -11,11 +11,12 @@ from tests.browser.charts import points
 from tests.live_app import eventually
 
 
-def upload(page, *files, pipeline="recipe", seconds=600):
+def upload(page, *files, workers="1"):
     page.goto("/")
     page.locator("#dropzone input").set_input_files(files)
-    page.get_by_role("combobox", name="Pipeline").select_option(pipeline)
-    page.get_by_label("Time limit").fill(str(seconds))
+    page.get_by_role("combobox", name="Pipeline").select_option("recipe")
+    page.get_by_label("Time limit").fill("600")
+    page.get_by_label("Workers").fill(workers)
     page.get_by_role("button", name="Solve", exact=True).click()
     page.wait_for_url(re.compile("/runs/"))
 
@@ -36,7 +37,7 @@ def assert_feasible(model):
 
 def test_a_lone_run_takes_the_idle_slot_and_gives_it_back_to_one_with_a_number_of_workers(app, page, tmp_path):
     files = models.nl_files(tmp_path, models.SPLIT)
-    upload(page, *files)
+    upload(page, *files, workers="")
     lone = page.url
     expect(page.locator("#workers")).to_have_text("· up to 2 workers")
     expect(page.locator("#command")).not_to_contain_text("--workers")
@@ -75,7 +76,7 @@ def test_an_nl_file_is_watched_from_the_queue_stopped_and_loaded_into_pyomo(app,
     app.stop(blockers[0])
     names = ("incumbent", "vns", "dive")
     first = eventually(lambda: all(drawn := [points(page, name) for name in names]) and drawn)
-    eventually(lambda: all(len(points(page, name)) > len(before) for name, before in zip(names, first, strict=True)))
+    eventually(lambda: all(points(page, name)[-1] > before[-1] for name, before in zip(names, first, strict=True)))
     expect(page.locator("#state")).to_have_text("Running")
 
     page.get_by_role("button", name="Stop").click()
@@ -111,6 +112,7 @@ def test_a_pyomo_script_is_solved_and_its_solution_downloaded_while_it_runs(page
 def test_an_example_starts_with_one_click(page):
     page.goto("/")
     assert page.locator(".example").count() >= 4
+    page.get_by_label("Workers").fill("1")
     page.locator("[data-example=pooling]").click()
     expect(page.locator("#objective")).to_have_text(re.compile(r"\d"))
 

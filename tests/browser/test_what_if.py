@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests import web_models as models
-from tests.browser.accessibility import faults
+from tests.browser.accessibility import faults, faults_in_both_looks
 from tests.live_app import eventually
 
 STUDY = Path(__file__).parents[1] / "solvers/formats/pyomo_samples/plant_study"
@@ -20,17 +20,6 @@ def series(page, name):
             .flatMap(plot => plot.data ?? []).find(trace => trace.name === name)?.y""",
         name,
     )
-
-
-def faults_in_both_looks(page):
-    found = faults(page)
-    page.set_viewport_size({"width": 375, "height": 900})
-    page.get_by_role("button", name="Switch between light and dark").click()
-    eventually(lambda: page.evaluate("document.documentElement.scrollWidth <= innerWidth"), patience=10)
-    found += faults(page)
-    page.get_by_role("button", name="Switch between light and dark").click()
-    page.set_viewport_size({"width": 1280, "height": 1000})
-    return found
 
 
 def open_editor(page):
@@ -56,8 +45,8 @@ def solve(app, page):
 
 @pytest.fixture(scope="module")
 def first(shared_app):
-    """The what-ifs take over its gap, which spares them the proof."""
-    return shared_app.ended(shared_app.start(*sorted(STUDY.glob("*.*")), workers=1, gap=0.005))
+    """The what-ifs take over its options, which spare them the proof, and the script its report."""
+    return shared_app.ended(shared_app.start(*sorted(STUDY.glob("*.*")), workers=1, gap=0.005, first_solve=True))
 
 
 def test_the_plant_is_edited_solved_again_and_compared(app, page, first, tmp_path):
@@ -157,6 +146,9 @@ def test_the_price_of_gas_is_swept_and_chosen_outputs_are_charted(page, first):
     expect(page.locator("#panels h2")).to_have_text(["Objective", "fuel", "idle", "p[CHP,9]"])
     assert eventually(lambda: series(page, "p[CHP,9]")) == pytest.approx([120, 120])
     assert faults_in_both_looks(page) == []
+
+    page.locator("#points").get_by_role("button", name="Objective").dblclick()
+    expect(page.locator("#points a")).to_have_text(["1.5", "0.5"])
 
     page.get_by_role("link", name="Compare the runs").click()
     expect(page.locator("#inputs tbody td")).to_have_text(["0.5", "1.5"])
