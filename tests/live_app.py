@@ -4,10 +4,11 @@ import json
 import os
 import re
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import httpx
@@ -15,6 +16,9 @@ import httpx
 INCUMBENT = [sys.executable, "-m", "webapp"]
 PATIENCE = 120
 """Seconds. Generous, because the first run on a machine compiles code and the machine may be busy."""
+
+_empty_database = bytearray()
+"""Only the first server on a new folder makes its tables. The others get a copy."""
 
 
 def eventually(probe, patience=PATIENCE):
@@ -101,13 +105,27 @@ def manage(data_dir, *arguments, environment=None):
     return done.stdout
 
 
+def _keep_tables(path):
+    with closing(sqlite3.connect(path)) as made, closing(sqlite3.connect(":memory:")) as copy:
+        made.backup(copy)
+        copy.executescript("DELETE FROM runs_worker")
+        _empty_database[:] = copy.serialize()
+
+
 @contextmanager
 def serving(data_dir, *arguments, port=0, environment=None, **options):
+    database = Path(data_dir, "incumbent.sqlite3")
+    is_new = not (database.exists() or "INCUMBENT_DATABASE_URL" in (environment or {}))
+    if is_new and _empty_database:
+        database.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        database.write_bytes(_empty_database)
     line = command("serve", data_dir, "--no-browser", f"--port={port}", *arguments)
     with subprocess.Popen(line, stdout=subprocess.PIPE, text=True, env=isolated(environment), **options) as process:
         try:
             announcement = re.search(r"http://[^/]+", process.stdout.readline())
             assert announcement, "the server did not start"
+            if is_new and not _empty_database:
+                _keep_tables(database)
             with App(announcement[0], process, Path(data_dir), environment) as app:
                 yield app
         finally:

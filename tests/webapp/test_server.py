@@ -56,7 +56,6 @@ def test_a_solver_that_hangs_is_ended_at_the_time_limit(app, split_nl):
     await_end([solver])
 
 
-@pytest.mark.thorough
 def test_a_run_outlives_ctrl_c_and_the_kill_of_the_web_server_and_of_everything(tmp_path, split_nl):
     with serving(tmp_path, "--slots=1") as app:
         id, _ = under_way(app, split_nl)

@@ -69,7 +69,7 @@ def test_a_script_is_solved_with_no_folder_in_common(cluster, tmp_path):
 def test_a_backup_from_postgresql_and_s3_restores_on_the_embedded_default_and_back(
     cluster, backends, split_nl, tmp_path
 ):
-    id, _ = under_way(cluster.app, split_nl)
+    id, _ = under_way(cluster.app, split_nl, workers=1)
     cluster.app.stop(id)
     manage(tmp_path / "unused", "backup", tmp_path / "hosted.zip", environment=cluster.environment)
     manage(tmp_path / "embedded", "restore", tmp_path / "hosted.zip")
@@ -82,7 +82,7 @@ def test_a_backup_from_postgresql_and_s3_restores_on_the_embedded_default_and_ba
 
 
 def test_open_streams_hold_no_connection(cluster, backends, split_nl):
-    id, _ = under_way(cluster.app, split_nl)
+    id, _ = under_way(cluster.app, split_nl, workers=1)
     before = backends.connections()
     with ThreadPoolExecutor(30) as readers:
         streams = [readers.submit(list, cluster.app.events(id)) for _ in range(30)]
@@ -108,7 +108,7 @@ def test_duplicate_messages_start_nothing_twice(cluster, split_nl):
 
 
 def test_a_run_accepted_while_the_broker_is_down_starts_when_it_is_back(cluster, backends, split_nl):
-    first, seen = under_way(cluster.app, split_nl)
+    first, seen = under_way(cluster.app, split_nl, workers=1)
     with backends.redis.down():
         second = cluster.app.start(*split_nl, **processes.ENDLESS)
         ready = cluster.app.get("/readyz")
@@ -136,7 +136,7 @@ def test_a_run_and_its_stream_go_on_after_a_database_outage(cluster, backends, s
 
 
 def test_a_run_goes_on_when_the_web_server_is_killed(cluster, split_nl):
-    id, seen = under_way(cluster.app, split_nl)
+    id, seen = under_way(cluster.app, split_nl, workers=1)
     cluster.app.process.kill()
     cluster.start_web()
     await_progress(cluster.app, id)
