@@ -54,7 +54,8 @@ def load_problem(path: Path) -> Problem:
 
 def start_reader() -> None:
     """Without waiting for it. For a caller who knows that a model will come."""
-    _shared.start()
+    with suppress(OSError):
+        _shared.start()
 
 
 class _Process:

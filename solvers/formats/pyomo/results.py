@@ -29,7 +29,7 @@ _MESSAGES = {
     "unbounded": "The objective improves without limit",
     "noSolution": "No solution found, but one may exist",
 }
-_DUAL_SUFFIXES = {"dual", "rc", "ipopt_zL_out", "ipopt_zU_out"}
+_FILLED_SUFFIXES = {"dual", "rc", "slack", "ipopt_zL_out", "ipopt_zU_out"}
 
 
 class SolutionLoader:
@@ -117,14 +117,10 @@ class SolutionLoader:
             raise RuntimeError(NO_SOLUTION_TO_LOAD)
 
 
-def wants_duals(model: Any) -> bool:
-    return any(suffix.local_name in _DUAL_SUFFIXES for suffix in _imported_suffixes(model))
-
-
 def unfilled_suffixes(model: Any) -> list[str]:
     """Those that the model only imports, and that no solve of ours gives values to."""
     suffixes = (suffix for suffix in _imported_suffixes(model) if not suffix.export_enabled())
-    return [suffix.local_name for suffix in suffixes if suffix.local_name not in {*_DUAL_SUFFIXES, "slack"}]
+    return [suffix.local_name for suffix in suffixes if suffix.local_name not in _FILLED_SUFFIXES]
 
 
 def legacy_results(model: Any, reply: Reply, *, load: bool) -> Any:

@@ -40,7 +40,6 @@ class SolveCall:
     """The relative gap at which the script lets this solve end."""
     is_local: bool
     """The script asked for a local solver."""
-    wants_duals: bool
     fingerprint: str
     """Equal for two calls whose models, with their starting points, are the same."""
     previous_seconds: float | None = None

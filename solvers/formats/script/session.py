@@ -239,7 +239,6 @@ class Session:
                 time_limit=max(min(self._deadline - time.monotonic(), own_limit), 0.01),
                 gap=min(gap, 1.0) if gap > 0 else None,
                 is_local=bool(site["is_local"]),
-                wants_duals=bool(site["wants_duals"]),
                 fingerprint=digest,
                 previous_seconds=self._previous_seconds,
                 **size._asdict(),

@@ -66,7 +66,7 @@ def scripts_run(folder):
     (folder / "solve" / "model.nl").write_text("g3")
     place = {"file": "model.py", "line": 3, "cell": None, "names": ("m",), "solver": "baron", "fingerprint": "f"}
     sizes = dict.fromkeys(("variables", "constraints", "free_variables", "free_integers"), 1)
-    asked = {"sense": "min", "time_limit": 1, "is_local": False, "wants_duals": False}
+    asked = {"sense": "min", "time_limit": 1, "is_local": False}
     call = service.SolveCall(number=1, path=folder / "solve" / "model.nl", **place, **sizes, **asked)
     with event_store.locked(run.id) as run:
         run.script = {}

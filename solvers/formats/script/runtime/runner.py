@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 
 from pyomo.common.collections import Bunch
 
-from solvers.formats.pyomo.results import legacy_results, wants_duals
+from solvers.formats.pyomo.results import legacy_results
 from solvers.formats.script import notebook
 from solvers.formats.script.request import Request
 from solvers.formats.script.runtime.absent_packages import replace_missing_drawing_packages
@@ -157,7 +157,7 @@ class Runner:
             instance = model.create_instance(portal) if has_data else instantiate(model, self._files, self._parent.warn)
         self._hook("pyomo_modify_instance", model=model, instance=instance)
         self._displays.show_figures()
-        _, reply = self._solves.solve(Call(model=instance, wants_duals=wants_duals(instance)))
+        _, reply = self._solves.solve(Call(model=instance))
         hooks = [
             name for name in ("pyomo_print_results", "pyomo_save_results", "pyomo_postprocess") if name in self._names
         ]

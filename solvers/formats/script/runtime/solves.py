@@ -87,7 +87,7 @@ class Solves:
             self._fail(error)
         site: Message = {"file": file, "cell": cell, "line": line, "names": names, "solver": call.solver}
         site |= {"wants_result": call.wants_result, "gap": self._gap_of(call)}
-        site |= {"time_limit": call.time_limit, "is_local": call.is_local, "wants_duals": call.wants_duals}
+        site |= {"time_limit": call.time_limit, "is_local": call.is_local}
         try:
             self._mind_callback(call)
             with self._parent.turn():

@@ -37,7 +37,6 @@ class Call:
     time_limit: float | None = None
     gap: float | None = None
     is_local: bool = False
-    wants_duals: bool = False
     wants_result: bool = False
     has_callback: bool = False
     has_lazy_constraints: bool = False
@@ -198,7 +197,6 @@ class StandIn:
                     time_limit=solver_options.time_limit_in(options),
                     gap=solver_options.gap_in(options),
                     is_local=any(each in name.lower() for each in _LOCAL),
-                    wants_duals=self._may_be_asked_for_duals() or (model is not None and results.wants_duals(model)),
                     has_callback=self._has_callback,
                     has_lazy_constraints=self._has_callback and solver_options.has_lazy_constraints(options),
                 )
@@ -216,9 +214,6 @@ class StandIn:
         """The newer solvers follow the model, whatever they were told before, unless that is switched off."""
         switches = (self.config.update_config, self.config.auto_updates)
         return self._is_newer() and all(each.get(f"check_for_{change}", True) for each in switches)
-
-    def _may_be_asked_for_duals(self) -> bool:
-        return self.api != SolverAPIVersion.V1 or any(kind in self.name for kind in ("persistent", "direct", "appsi"))
 
     @contextmanager
     def _as_the_solver_sees(self, model: Any, options: Mapping[str, Any]) -> Iterator[None]:

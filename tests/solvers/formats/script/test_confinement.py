@@ -8,6 +8,7 @@ import pytest
 from solvers.formats import zips
 from solvers.formats.intake import ScriptLimits, Standby, prepare
 from solvers.formats.limits import MAX_OUTPUT_BYTES, MEGABYTE
+from solvers.formats.nl.segments import Segments
 from solvers.formats.script.self_test import confinement_failure
 from solvers.model.errors import InputError
 from tests.solvers.formats.test_intake import zipped
@@ -79,7 +80,11 @@ def test_what_unpacks_a_zip_can_write_only_in_its_folder(tmp_path, monkeypatch):
     assert not (tmp_path / "outside.txt").exists()
 
 
-def test_a_confined_script_can_use_its_folder_threads_and_the_data_libraries_and_its_long_output_is_shortened(run):
+def test_a_confined_script_can_use_its_folder_threads_and_the_data_libraries_and_its_long_output_is_shortened(
+    run, monkeypatch
+):
+    # Nor is the model that it writes parsed in this process.
+    monkeypatch.delattr(Segments, "read")
     script = MODEL + (
         "import concurrent.futures, numpy, pandas, tempfile\n"
         "pandas.DataFrame({'a': [2.0]}).to_excel('book.xlsx')\n"
