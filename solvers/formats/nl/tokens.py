@@ -6,7 +6,9 @@ Malformed items raise `ValueError`, and the end of the data raises `EOFError`; t
 import math
 import re
 import struct
-from itertools import islice
+from collections.abc import Callable
+from functools import cache
+from itertools import chain, islice, repeat
 from operator import length_hint
 from typing import Any, Protocol
 
@@ -56,8 +58,9 @@ class TextTokens:
         self._all_lines = list(filter(None, self._body()))
         self._lines = iter(self._all_lines)
         self._rest = b""
-        self._nodes: dict[bytes, tuple[str, Any]] = {}
-        self._limits: dict[bytes, tuple[str, list[Any]]] = {}
+        # Most lines are nodes or bounds, and most of those repeat. These read a known one without any Python code.
+        self.node: Callable[[], tuple[str, Any]] = map(cache(_node), chain(self._lines, repeat(b""))).__next__
+        self.limit: Callable[[], tuple[str, list[Any]]] = map(cache(_limit), chain(self._lines, repeat(b""))).__next__
 
     def _body(self) -> list[bytes]:
         return list(map(bytes.strip, _COMMENT.sub(b"", self._data[self._start :]).splitlines()))
@@ -79,24 +82,6 @@ class TextTokens:
             return [int(self._rest)]
         return _convert(self._rest, kinds)
 
-    def node(self) -> tuple[str, Any]:
-        line = next(self._lines, b"")
-        return self._nodes.get(line) or self._new_node(line)
-
-    def _new_node(self, line: bytes) -> tuple[str, Any]:
-        if not line:
-            raise EOFError
-        letter = chr(line[0])
-        node: tuple[str, Any]
-        if letter in "ov":
-            node = (letter, int(line[1:]) if line[1:].isdigit() else _convert(line[1:], "i")[0])
-        elif letter in "nsl":
-            node = ("n", _convert(line[1:], "d")[0])
-        else:
-            node = (letter, None)
-        self._nodes[line] = node
-        return node
-
     def count(self) -> int:
         return int(_convert(self._line(), "i")[0])
 
@@ -111,18 +96,6 @@ class TextTokens:
         if len(pairs) < count:
             raise EOFError
         return pairs
-
-    def limit(self) -> tuple[str, list[Any]]:
-        line = next(self._lines, b"")
-        return self._limits.get(line) or self._limits.setdefault(line, self._new_limit(line))
-
-    def _new_limit(self, line: bytes) -> tuple[str, list[Any]]:
-        if not line:
-            raise EOFError
-        kind = chr(line[0])
-        if kind not in _LIMIT_FIELDS or line[1:2].strip():
-            raise ValueError(f"expected a bound, which begins with a type from 0 to 5, but found {_show(line)}")
-        return kind, _convert(line[1:], _LIMIT_FIELDS[kind])
 
     def skip_integers(self, count: int) -> None:
         for _ in range(count):
@@ -139,6 +112,24 @@ class TextTokens:
         header_lines = len(self._data[: self._start].splitlines())
         numbers = [header_lines, *(number for number, line in enumerate(self._body(), header_lines + 1) if line)]
         return InputError(cause, file=self._file, line=numbers[-1 - self.remaining()])
+
+
+def _node(line: bytes) -> tuple[str, Any]:
+    if not line:
+        raise EOFError
+    letter = chr(line[0])
+    if letter in "ov":
+        return letter, int(line[1:]) if line[1:].isdigit() else _convert(line[1:], "i")[0]
+    return ("n", _convert(line[1:], "d")[0]) if letter in "nsl" else (letter, None)
+
+
+def _limit(line: bytes) -> tuple[str, list[Any]]:
+    if not line:
+        raise EOFError
+    kind = chr(line[0])
+    if kind not in _LIMIT_FIELDS or line[1:2].strip():
+        raise ValueError(f"expected a bound, which begins with a type from 0 to 5, but found {_show(line)}")
+    return kind, _convert(line[1:], _LIMIT_FIELDS[kind])
 
 
 def _convert(text: bytes, kinds: str) -> list[Any]:
