@@ -58,7 +58,8 @@ def _all_runs() -> QuerySet[Run]:
 
 
 def _one(visible: QuerySet[M], id: UUID, noun: str) -> M:
-    found = visible.filter(pk=id).first()
+    # An order would double the time to compile the query for a run.
+    found = next(iter(visible.filter(pk=id).order_by()), None)
     if found is None:
         raise Http404(f"There is no such {noun}. It may have been deleted.")
     return found
