@@ -15,6 +15,8 @@ _QUICK = 0.08
 _LEAST_SECONDS, _MOST_SECONDS = 0.06, 0.3
 _PATIENCE = 15
 """The steps for which a specialist may look for its first solution alone."""
+_PLAIN_STEPS = 3
+"""For the plain solve of a mid-size network that has a solution already."""
 _LONGEST = 0.6
 """The share of the time after which the root LP has to take turns with the others."""
 
@@ -39,7 +41,8 @@ def opening(search: Search, worker: int) -> Iterator[Lead]:
         if not is_served:
             yield Lead("local-solve", lambda stepper: True)
     elif is_network:
-        yield Lead("local-solve", lambda stepper: stepper.seconds < 3 * structure.step_seconds)
+        steps = _PLAIN_STEPS if is_served else _PATIENCE / 2
+        yield Lead("local-solve", lambda stepper: stepper.seconds < steps * structure.step_seconds)
     if structure.is_large and (specialist := _network_specialist(search)):
         patience = min(_PATIENCE * structure.step_seconds, _LONGEST / 2 * search.clock.remaining)
         yield Lead(specialist, lambda stepper: not stepper.solutions and stepper.seconds < patience)

@@ -1,7 +1,6 @@
 """The local optimum of the continuous relaxation, which many heuristics start from."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -59,13 +58,15 @@ class _Root:
 
 
 def _begin(search: Search, nlp: Nlp, *, regularised: bool) -> PausedSolve:
-    """A continuous model gets the start that its author would have seen it solved from: 0 where no value is given, as
-    in AMPL. A large one may get no second solve, so it also gets that patience."""
-    problem, effort = search.problem, Effort(math.inf, _PAUSED_ITERATIONS, regularised=regularised)
-    is_continuous = not problem.integer.any()
-    start = np.nan_to_num(search.start) if is_continuous else starting_point(search)
-    if is_continuous and is_large(problem.n + problem.m):
-        effort = replace(effort, iterations=_PLAIN_ITERATIONS, expect_feasible=True)
+    """A continuous model is solved as its author would have seen it: from 0 where no value is given, as in AMPL, and
+    with no haste to call it infeasible. A large one may get no second solve, so it also gets that patience."""
+    problem = search.problem
+    if problem.integer.any():
+        start, effort = starting_point(search), Effort(math.inf, _PAUSED_ITERATIONS, regularised=regularised)
+    else:
+        start = np.nan_to_num(search.start)
+        iterations = _PLAIN_ITERATIONS if is_large(problem.n + problem.m) else _PAUSED_ITERATIONS
+        effort = Effort(math.inf, iterations, regularised=regularised, expect_feasible=True)
     engine = CasadiIpoptEngine(search.shared(derivatives))
     solve = PausedSolve(search, engine, nlp, usable_start(search, nlp, start), effort)
     search.exits.callback(solve.cancel)
