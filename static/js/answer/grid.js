@@ -6,7 +6,7 @@ import { NONE, count, figure } from "../lib/format.js";
 import { PagedTable } from "../lib/table.js";
 
 const ROWS = 20;
-const COLUMNS = 50;
+const COLUMNS = 25;
 /** Of the full colour, so that text stays readable on the darkest cell. */
 const DARKEST = 38;
 

@@ -90,7 +90,6 @@ function showRun() {
   placeChart(run);
   showFailure(run);
   showActions(run);
-  showOutput(run).catch(() => (outputAsked = false));
 }
 
 let gone = false;
@@ -102,7 +101,8 @@ function showDeletion() {
   $("#run").after(h("div.card", { role: "alert" }, emptyState("This run has been deleted", h("a", { href: "/runs/" }, "Go to the list of runs"))));
 }
 
-function showHistory() {
+function showBelowTheAnswer() {
+  showOutput(feed.run).catch(() => (outputAsked = false));
   plot.draw();
   showPanelSoon();
 }
@@ -118,8 +118,8 @@ const showSearch = paced(() => {
   const warnings = search.log.filter((event) => event.level === "warning").length;
   tell($("#warnings"), warnings > 0 && plural(warnings, "warning"));
   // What lies below an answer must not hold up its first table.
-  if (run.incumbent_count && !isActive(run)) answer.settled.then(showHistory);
-  else showHistory();
+  if (run.incumbent_count && !isActive(run)) answer.settled.then(showBelowTheAnswer);
+  else showBelowTheAnswer();
 }, 50);
 
 notifyAtTheEnd(feed, $("#notify"));
