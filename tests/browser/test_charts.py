@@ -53,7 +53,7 @@ def test_the_search_for_alternatives_has_a_lane(figure):
     events = [turn(0, 7), {"event": "phase", "seconds": 7, "phase": "alternatives"}, {"event": "state", "seconds": 9}]
     drawn = figure(events)
     assert drawn["layout"]["yaxis4"]["ticktext"] == ["recipe", "alternatives"]
-    assert drawn["data"][0]["x"][4:7] == [7, 8, 9]
+    assert [x for x in drawn["data"][0]["x"] if x is not None] == [0, 3.5, 7, 7, 8, 9]
 
 
 def test_a_panel_without_data_is_a_line_that_says_why(figure):
