@@ -38,8 +38,10 @@ class ScriptSolves:
         shutil.rmtree(call.path.parent)
         if job:
             broker.wake(solve.options.least_workers - 1)
-            self._search(job, at_hand)
-        solve = self._await_end(solve)
+            solve = self._search(job, at_hand) or solve
+        # Another worker may have read a large model, so that is looked up again.
+        if solve.active or not at_hand:
+            solve = self._await_end(solve)
         if solve.state == Run.State.FAILED:
             raise service.SolverError(solve.error)
         return solutions.result_of(solve)
@@ -96,7 +98,8 @@ class ScriptSolves:
         event_store.save(solve)
         return job
 
-    def _search(self, job: Job, at_hand: Path | None) -> None:
+    def _search(self, job: Job, at_hand: Path | None) -> Run | None:
+        """Gives the solve as this job has left it."""
         lease = self._lease.guest = Lease(job)
 
         def should_stop() -> bool:
@@ -118,6 +121,7 @@ class ScriptSolves:
             while not lease.release(end) and not self._is_interrupted():
                 time.sleep(_RETRY_INTERVAL)
             self._lease.guest = None
+        return lease.run
 
     def _await_end(self, solve: Run) -> Run:
         """Its other workers may have yet to hand in what they have."""
