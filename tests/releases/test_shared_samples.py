@@ -36,14 +36,12 @@ def test_the_data_folder_opens(tmp_path):
         assert_whole(app)
 
 
-@pytest.mark.thorough
 def test_the_backup_restores_on_the_embedded_default(tmp_path):
     manage(tmp_path, "restore", released_file("backup", "zip"))
     with serving(tmp_path, "--slots=0") as app:
         assert_whole(app)
 
 
-@pytest.mark.thorough
 def test_the_backup_restores_under_a_server_on_postgresql_and_s3(backends, tmp_path):
     environment = backends.environment()
     with serving(tmp_path, "--slots=0", environment=environment) as app:

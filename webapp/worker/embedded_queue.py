@@ -22,7 +22,7 @@ def forget_delivered() -> None:
         file.execute("DELETE FROM kombu_message WHERE NOT visible")
 
 
-class _Channel(sqlalchemy.Channel):
+class _Channel(sqlalchemy.Channel):  # type: ignore[misc]
     def _get(self, queue: str) -> Any:
         """Kombu's own look at an empty queue takes a write lock and milliseconds, and an idle worker does only that."""
         with suppress(sqlite3.OperationalError), closing(connect()) as file:
@@ -31,7 +31,7 @@ class _Channel(sqlalchemy.Channel):
         return super()._get(queue)
 
 
-class Transport(sqlalchemy.Transport):
+class Transport(sqlalchemy.Transport):  # type: ignore[misc]
     Channel = _Channel
     # As a transport option, this would be handed to SQLAlchemy, which rejects it.
     polling_interval = 0.1

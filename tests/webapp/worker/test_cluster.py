@@ -55,7 +55,6 @@ def searching(app, id):
     return {event["worker"] for event in app.json(f"/runs/{id}/history")["events"] if "heuristic" in event}
 
 
-@pytest.mark.thorough
 def test_a_script_is_solved_with_no_folder_in_common(cluster, tmp_path):
     id = cluster.app.start(web_models.script(tmp_path, web_models.CRATES), workers=2)
     cluster.app.wait(id, lambda run: run["objective"] == pytest.approx(web_models.CRATES_OPTIMUM))

@@ -74,7 +74,6 @@ def trusting_app(tmp_path_factory):
         yield app
 
 
-@pytest.mark.thorough
 def test_the_owners_flag_lets_a_script_run_with_their_rights(trusting_app, tmp_path):
     (tmp_path / "prices.txt").write_text("12345")
     id = trusting_app.start(reading(tmp_path, tmp_path / "prices.txt"))
