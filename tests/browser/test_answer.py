@@ -59,7 +59,7 @@ def top(page, selector):
 
 @needs_shared
 def test_what_is_my_answer(app, page):
-    id = open_study(app, page, "load.csv", alternatives=2, gap=0.01, stall=2)
+    id = open_study(app, page, "load.csv", alternatives=2, gap=0.01, stall=2, first_solve=True)
     solution, pane = app.json(f"/runs/{id}/solution.json"), page.locator("#solution")
     row_labels = pane.locator("tbody th")
 

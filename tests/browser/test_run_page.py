@@ -1,4 +1,5 @@
 import re
+from contextlib import suppress
 
 import pytest
 from playwright.sync_api import expect
@@ -18,52 +19,45 @@ with event_store.locked({id!r}) as run:
 """
 
 
-@pytest.fixture
-def running(app, page, tmp_path):
-    """The page of a run that goes on until it is stopped."""
-    id = app.start(*models.nl_files(tmp_path, models.SPLIT), pipeline="recipe", time_limit=600, workers=1)
-    open_run(page, id)
-    return id
-
-
 def open_run(page, id):
     page.goto(f"/runs/{id}/")
     eventually(lambda: points(page, "incumbent"))
 
 
-def test_updates_keep_the_zoom(page, running):
+def test_updates_keep_the_zoom_and_resume_after_a_dropped_connection(app, page, complaints, tmp_path):
+    reset = page.get_by_role("button", name="Reset zoom")
+
     def zoom_in():
         box = page.locator(".plot").bounding_box()
         page.mouse.move(box["x"] + 300, box["y"] + 70)
         page.mouse.down()
         page.mouse.move(box["x"] + 700, box["y"] + 160, steps=4)
         page.mouse.up()
-        page.wait_for_timeout(500)
-        return page.get_by_role("button", name="Reset zoom").is_visible()
+        with suppress(AssertionError):
+            expect(reset).to_be_visible(timeout=3000)
+        return reset.is_visible()
 
+    id = app.start(*models.nl_files(tmp_path, models.SPLIT), pipeline="recipe", time_limit=600, workers=1)
+    open_run(page, id)
     # A drag can miss, as the chart moves down when the line about the gap appears above it.
     eventually(zoom_in)
     zoomed = [layout(page, axis)["range"] for axis in ("xaxis", "yaxis")]
-    drawn = len(points(page, "dive"))
 
-    eventually(lambda: len(points(page, "dive")) > drawn + 5)
-    assert [layout(page, axis)["range"] for axis in ("xaxis", "yaxis")] == zoomed
-    page.get_by_role("button", name="Reset zoom").click()
-    eventually(lambda: layout(page, "xaxis")["range"][0] <= 0)
-
-
-def test_a_dropped_connection_resumes_without_gaps_or_duplicates(app, page, complaints, running):
     page.context.set_offline(True)
     expect(page.locator("#connection")).to_contain_text("cannot be reached")
-    missed_from = app.json(f"/runs/{running}/history")["event_count"]
-    eventually(lambda: app.json(f"/runs/{running}/history")["event_count"] > missed_from + 5)
-    back_at = app.json(f"/runs/{running}")["seconds"]
+    missed_from = app.json(f"/runs/{id}/history")["event_count"]
+    eventually(lambda: app.json(f"/runs/{id}/history")["event_count"] > missed_from + 5)
+    back_at = app.json(f"/runs/{id}")["seconds"]
     page.context.set_offline(False)
     expect(page.locator("#connection")).to_be_hidden()
 
     drawn = eventually(lambda: (times := [x for x, _ in points(page, "dive")]) and times[-1] > back_at and times)
-    app.stop(running)
-    dives = [data["seconds"] for _, name, data in app.events(running) if name == "dive"]
+    assert [layout(page, axis)["range"] for axis in ("xaxis", "yaxis")] == zoomed
+    app.stop(id)
+    reset.click()
+    eventually(lambda: layout(page, "xaxis")["range"][0] <= 0)
+    # With no gap and no duplicate.
+    dives = [data["seconds"] for _, name, data in app.events(id) if name == "dive"]
     assert [time for time in drawn if time in dives] == [time for time in dives if time <= drawn[-1]]
     complaints[:] = [text for text in complaints if "ERR_INTERNET_DISCONNECTED" not in text]
 

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from tests import web_models as models
 from tests.browser.accessibility import faults
 from tests.browser.charts import points
+from tests.browser.downloads import assert_feasible, download
 from tests.live_app import eventually
 
 SEASONS = """
@@ -126,9 +127,10 @@ def test_a_folder_with_arguments_and_a_cap_lists_its_solves_and_shows_each(page,
     expect(page.locator("#objective")).to_contain_text("9.19")
 
 
-def test_a_live_solve_is_extended_and_accepted_and_the_next_is_watched_and_stopped(app, page, tmp_path):
+def test_a_live_solve_is_downloaded_extended_and_accepted_and_the_next_is_watched_and_stopped(page, tmp_path):
     report = "print('told', results.solver.termination_condition)\n"
     choose(page, models.script(tmp_path, models.SPLIT + (models.SOLVE + report) * 2))
+    page.get_by_role("combobox", name="Pipeline").select_option("recipe")
     page.get_by_label("Time limit").fill("600")
     page.get_by_text("For a script or a notebook").click()
     page.get_by_label("Tell it “optimal”").check()
@@ -138,7 +140,8 @@ def test_a_live_solve_is_extended_and_accepted_and_the_next_is_watched_and_stopp
     solve(page)
     whole = page.url
     expect(page.locator("#command")).to_contain_text(re.compile("--stall 500 --gap 1e-05.* --say-optimal"))
-    expect(page.locator("#objective")).to_have_text(re.compile(r"\d"))
+    eventually(lambda: all(points(page, name) for name in ("incumbent", "vns", "dive")))
+    rows = download(page, "solution.csv", tmp_path).read_text().split()[1:]
     page.get_by_role("button", name="Extend…").click()
     page.get_by_label("Seconds to add").fill("100")
     page.get_by_role("button", name="Extend", exact=True).click()
@@ -154,3 +157,8 @@ def test_a_live_solve_is_extended_and_accepted_and_the_next_is_watched_and_stopp
     page.wait_for_url(whole)
     expect(page.locator("#state")).to_have_text("Stopped")
     expect(page.locator("#printed")).to_have_text("told optimal\n")
+
+    model = models.pyomo_model(models.script(tmp_path, models.SPLIT))
+    for name, value in (row.split(",") for row in rows):
+        model.find_component(name).value = float(value)
+    assert_feasible(model)

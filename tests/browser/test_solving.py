@@ -4,10 +4,10 @@ import pyomo.environ as pyo
 import pytest
 from playwright.sync_api import expect
 from pyomo.opt import ReaderFactory
-from pyomo.util.infeasible import find_infeasible_bounds, find_infeasible_constraints
 
 from tests import web_models as models
 from tests.browser.charts import points
+from tests.browser.downloads import assert_feasible, download
 from tests.live_app import eventually
 
 
@@ -19,20 +19,6 @@ def upload(page, *files, workers="1"):
     page.get_by_label("Workers").fill(workers)
     page.get_by_role("button", name="Solve", exact=True).click()
     page.wait_for_url(re.compile("/runs/"))
-
-
-def download(page, name, folder):
-    page.locator("#downloads summary").click()
-    with page.expect_download() as started:
-        page.get_by_role("link", name=name).click()
-    started.value.save_as(folder / name)
-    return folder / name
-
-
-def assert_feasible(model):
-    assert not list(find_infeasible_constraints(model, tol=1e-3))
-    assert not list(find_infeasible_bounds(model, tol=1e-6))
-    assert all(variable.value in (0, 1) for variable in model.take.values())
 
 
 def test_a_lone_run_takes_the_idle_slot_and_gives_it_back_to_one_with_a_number_of_workers(app, page, tmp_path):
@@ -94,19 +80,6 @@ def test_an_nl_file_is_watched_from_the_queue_stopped_and_loaded_into_pyomo(app,
     seen = eventually(lambda: (drawn := points(page, "incumbent"))[-1][1] == best and drawn[:-1])
     page.reload()
     assert eventually(lambda: points(page, "incumbent"))[:-1] == seen
-
-
-def test_a_pyomo_script_is_solved_and_its_solution_downloaded_while_it_runs(page, tmp_path):
-    path = models.script(tmp_path, models.SPLIT)
-    upload(page, path)
-    eventually(lambda: all(points(page, name) for name in ("incumbent", "vns", "dive")))
-    rows = download(page, "solution.csv", tmp_path).read_text().split()[1:]
-    expect(page.locator("#state")).to_have_text("Running")
-
-    model = models.pyomo_model(path)
-    for name, value in (row.split(",") for row in rows):
-        model.find_component(name).value = float(value)
-    assert_feasible(model)
 
 
 def test_an_example_starts_with_one_click(page):

@@ -44,9 +44,11 @@ def solve(app, page):
 
 
 @pytest.fixture(scope="module")
-def first(shared_app):
-    """The what-ifs take over its options, which spare them the proof, and the script its report."""
-    return shared_app.ended(shared_app.start(*sorted(STUDY.glob("*.*")), workers=1, gap=0.005, first_solve=True))
+def first(shared_app, tmp_path_factory):
+    """The what-ifs take over its options, which spare them the proof and the script's report, with its import."""
+    script = (STUDY / "plant.py").read_text().replace("import matplotlib", "# import matplotlib")
+    files = models.script(tmp_path_factory.mktemp("plant"), script, "plant"), STUDY / "load.csv", STUDY / "units.csv"
+    return shared_app.ended(shared_app.start(*files, workers=1, gap=0.005, first_solve=True))
 
 
 def test_the_plant_is_edited_solved_again_and_compared(app, page, first, tmp_path):
