@@ -6,6 +6,7 @@ import re
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import cast
 
 from django.conf import settings
 from django.contrib.staticfiles import finders
@@ -25,12 +26,12 @@ class FingerprintedStorage(StaticFilesStorage):
         return super().url(f"{_fingerprint()}/{name}")
 
 
-class StaticFilesMiddleware(ServeStaticMiddleware):
+class StaticFilesMiddleware(ServeStaticMiddleware):  # type: ignore[misc]
     async def __call__(self, request: HttpRequest) -> HttpResponseBase:
         match = _FINGERPRINTED.fullmatch(request.path_info)
         file = self.files.get(settings.STATIC_URL + match[2] if match else request.path_info)
         if file is None:
-            return await super().__call__(request)
+            return cast(HttpResponseBase, await super().__call__(request))
         # In one piece: ServeStatic's own way starts a thread for each file, and calls it for every 8 kB.
         found = file.get_response(request.method or "GET", request.META)
         response = HttpResponse(status=found.status)
@@ -66,6 +67,6 @@ def with_imports(module: str) -> tuple[str, ...]:
 @cache
 def _fingerprint() -> str:
     digest = hashlib.sha256(" ".join(map(version, _PACKAGES_WITH_FILES)).encode())
-    for path in sorted(Path(settings.STATICFILES_DIRS[0]).rglob("*.*")):
+    for path in sorted(Path(str(settings.STATICFILES_DIRS[0])).rglob("*.*")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

@@ -16,7 +16,7 @@ export async function showVersions(root, badge, modelId) {
       { "aria-current": version === current && "page" },
       h("td", version === current ? h("strong", title) : h("a", { href: `/models/${version.model.id}/` }, title)),
       h("td.name", version.summary || h("span.muted", "As uploaded"), base && h("span.tag", `from version ${base.number}`), version.model.state === "failed" && h("span.tag.error", "not readable")),
-      h("td.number", count(version.run_count)),
+      h("td.number.wide-only", count(version.run_count)),
       numberCell(version.best),
       h("td.muted.wide-only", { "data-sort": version.created }, moment(version.created)),
     );
@@ -24,7 +24,7 @@ export async function showVersions(root, badge, modelId) {
   root.hidden = items.length < 2;
   badge.hidden = root.hidden && !sweep;
   fill(badge, sweep ? h("a", { href: `/sweeps/${sweep}/` }, "Part of a sweep") : `Version ${current.number}`);
-  new Table($("div", root), "Versions", ["Version", "Change", ["th.number", "Runs"], ["th.number", "Best"], ["th.wide-only", "Made"]], { sortable: true }).show(items.map(row));
+  new Table($("div", root), "Versions", ["Version", "Change", ["th.number.wide-only", "Runs"], ["th.number", "Best"], ["th.wide-only", "Made"]], { sortable: true }).show(items.map(row));
 }
 
 export async function showSweeps(root, modelId) {
