@@ -129,7 +129,7 @@ class Result:
         findings: Findings | None = None,
         reason: Reason | None = None,
         found_again: int = 0,
-    ) -> Self:
+    ) -> "Result":
         """`nearest` is used only when there are no `values`. Findings that do not hold for these are left out."""
         x = None if values is None else np.asarray(values, dtype=np.float64)
         verdict = None if x is None else check(problem, x)
@@ -156,28 +156,7 @@ class Result:
             found_again=found_again,
             expressions={} if x is None else expression_values(problem, x),
         )
-        return result.with_findings(findings, problem.row_names)
-
-    def with_findings(self, findings: Findings, row_names: Sequence[str]) -> Self:
-        """They must be those that hold for this result."""
-        duals, relaxation, names = findings.duals, findings.relaxation, self.variables
-        multipliers, of_bounds = (duals.multipliers, duals.bound_multipliers) if duals else (None, None)
-        return replace(
-            self,
-            last_gain=self.history[-1].seconds if self.history else None,
-            weak_bound=findings.weak_bound if self.status == "feasible" else None,
-            polished=duals is not None and duals.stationary,
-            duals=_by_row(row_names, duals.constraints) if duals else None,
-            reduced_costs=dict(zip(names, duals.variables, strict=True)) if duals else None,
-            multipliers=None if multipliers is None else dict(zip(row_names, multipliers, strict=True)),
-            bound_multipliers=None if of_bounds is None else dict(zip(names, of_bounds, strict=True)),
-            alternatives=tuple(
-                Alternative(point.objective, dict(zip(names, point.values, strict=True)))
-                for point in findings.alternatives
-            ),
-            conflict=findings.conflict if self.status == "infeasible" else None,
-            relaxation=replace(relaxation, values=()) if relaxation else None,
-        )
+        return with_findings(result, findings, problem.row_names)
 
     def to_json(self) -> str:
         return self._json(self._column())
@@ -245,6 +224,27 @@ class Result:
             partial = folder / f"solution.{suffix}.partial"
             partial.write_bytes(text.encode())
             partial.replace(partial.with_suffix(""))
+
+
+def with_findings(result: Result, findings: Findings, row_names: Sequence[str]) -> Result:
+    """They must be those that hold for this result."""
+    duals, relaxation, names = findings.duals, findings.relaxation, result.variables
+    multipliers, of_bounds = (duals.multipliers, duals.bound_multipliers) if duals else (None, None)
+    return replace(
+        result,
+        last_gain=result.history[-1].seconds if result.history else None,
+        weak_bound=findings.weak_bound if result.status == "feasible" else None,
+        polished=duals is not None and duals.stationary,
+        duals=_by_row(row_names, duals.constraints) if duals else None,
+        reduced_costs=dict(zip(names, duals.variables, strict=True)) if duals else None,
+        multipliers=None if multipliers is None else dict(zip(row_names, multipliers, strict=True)),
+        bound_multipliers=None if of_bounds is None else dict(zip(names, of_bounds, strict=True)),
+        alternatives=tuple(
+            Alternative(point.objective, dict(zip(names, point.values, strict=True))) for point in findings.alternatives
+        ),
+        conflict=findings.conflict if result.status == "infeasible" else None,
+        relaxation=replace(relaxation, values=()) if relaxation else None,
+    )
 
 
 def nearest_point(problem: Problem, values: Sequence[float] | Floats) -> NearestPoint:

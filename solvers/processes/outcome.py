@@ -8,7 +8,7 @@ from solvers.formats.files import read_bytes
 from solvers.formats.findings import Findings
 from solvers.formats.nl import read_annotations
 from solvers.formats.nl.header import as_bytes, read_header
-from solvers.formats.results import Improvement, NearestPoint, Result, Violation
+from solvers.formats.results import Improvement, NearestPoint, Result, Violation, with_findings
 from solvers.model.evaluation import named_values
 from solvers.processes.channel import Message
 from solvers.processes.merge import Merge
@@ -46,7 +46,7 @@ def conclude(group: ProcessGroup, merge: Merge, path: Path) -> Result:
         found_again=times_found_again(finished.objective, merge.rediscovered),
         expressions=expressions,
     )
-    return result.with_findings(findings, group.row_names)
+    return with_findings(result, findings, group.row_names)
 
 
 def _nearest_point(merge: Merge, names: list[str], worst: list[Message]) -> NearestPoint | None:

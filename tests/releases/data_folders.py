@@ -24,7 +24,7 @@ user.user_permissions.add(Permission.objects.get(codename="view_token"))
 user.groups.create(name="helpers").permissions.add(Permission.objects.get(codename="change_account"))
 Account.objects.create(user=user, slots=2)
 Token.issue(user=user, name="laptop")
-Share.issue(run=Run.objects.get(name="solved"), name="link")
+Share.issue(run=Run.objects.get(name="solved", part_of=None), name="link")
 """
 
 
@@ -38,6 +38,19 @@ def unpack(release, data_dir):
     return json.loads((data_dir / "answers.json").read_text())
 
 
+def study(app, folder):
+    """A script with two solves and a file, a version of its model and a sweep. Gives the paths that show them."""
+    text = models.FIT + models.CRATES + models.SOLVE + 'open("cost.txt", "w").write("nine")\n'
+    run = app.ended(app.start(models.script(folder, text, "study"), name="study", time_limit=5))
+    model = f"/models/{run['model']['id']}"
+    edit = app.upload(route=f"/api{model}/versions", from_run=run["id"], bounds='{"crates": 5}')
+    sweep = app.post(f"/api{model}/sweeps", json={"variable": "side", "values": [1, 2], "from_run": run["id"]})
+    for each in (edit.raise_for_status().json(), *sweep.raise_for_status().json()["points"]):
+        app.ended(each["run"]["id"])
+    parts = ("solves", "printed", "outputs", "variables", "constraints", "alternatives")
+    return [f"{model}/versions", f"/sweeps/{sweep.json()['id']}", *(f"/runs/{run['id']}/{part}" for part in parts)]
+
+
 def use(app, folder):
     crates, split = models.script(folder, models.CRATES, "crates"), models.nl_files(folder, models.SPLIT, "split")
     impossible = models.nl_files(folder, models.NO_TWO_SQUARES, "squares")
@@ -49,7 +62,7 @@ def use(app, folder):
     app.post(
         "/api/pipelines", json={"name": "saved", "pipeline": "recipe", "settings": {"recipe.kmax": 7}}
     ).raise_for_status()
-    paths = ["/pipelines"]
+    paths = ["/pipelines", *study(app, folder)]
     for run in app.json("/runs")["items"]:
         parts = ("", "/incumbents", "/solution.json") if run["state"] != "failed" else ("",)
         paths += [f"/runs/{run['id']}{part}" for part in parts] + [f"/models/{run['model']['id']}"]

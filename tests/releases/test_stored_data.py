@@ -33,13 +33,14 @@ def test_what_a_release_stored_is_read_resumed_and_continued(release, tmp_path):
     answers = unpack(release, tmp_path)
     with serving(tmp_path, "--slots=1") as app:
         for path, earlier in answers.items():
-            if "command" in earlier and "--workers" not in earlier["command"]:
+            if release.stem == "0.1.0" and "command" in earlier and "--workers" not in earlier["command"]:
                 # One worker was the default then, and now has to be asked for.
                 earlier["command"] = earlier["command"].replace("--seed 0", "--seed 0 --workers 1")
             assert as_far_as(app.json(path), kept := without_violations(earlier)) == kept, path
         runs = {run["name"]: run["id"] for run in app.json("/runs")["items"]}
         assert "incumbent" in {name for _, name, _ in app.events(runs["solved"])}
-        assert app.json(f"/runs/{runs['solved']}/incumbents")[-1]["max_absolute_violation"] is None
+        stored = answers[f"/runs/{runs['solved']}/incumbents"][-1].get("max_absolute_violation")
+        assert app.json(f"/runs/{runs['solved']}/incumbents")[-1]["max_absolute_violation"] == stored
         assert app.json(f"/runs/{runs['solved']}/solution.json")["max_absolute_violation"] < 1e-5
         await_progress(app, runs["interrupted"])
         app.stop(runs["interrupted"])

@@ -107,7 +107,7 @@ def test_only_staff_read_the_metrics(site):
 @pytest.fixture(scope="module")
 def converted(tmp_path_factory):
     """A data folder that was used without accounts."""
-    unpack(releases()[-1], data_dir := tmp_path_factory.mktemp("data"))
+    unpack(releases()[0], data_dir := tmp_path_factory.mktemp("data"))
     limit = {"INCUMBENT_USER_REQUESTS_PER_MINUTE": "20"}
     with hosting(data_dir, {"root": {}, "heir": {}, "eager": {}}, "--slots=0", environment=limit) as site:
         yield site

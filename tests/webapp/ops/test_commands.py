@@ -124,7 +124,7 @@ def test_the_backup_of_each_release_is_restored_with_every_row(release, tmp_path
     assert (user.username, user.account.slots) == ("alice", 2)
     run = Run.objects.get(model__owner=user, shares__name="link")
     answers = unpack(release, tmp_path / "answers")
-    solution = json.loads(solutions.file_content(run, "json", None))
+    solution = json.loads(solutions.file_content(run.solved, "json", None))
     assert solution["variables"] == answers[f"/runs/{run.id}/solution.json"]["variables"]
     assert run.created.isoformat()[:23] == answers[f"/runs/{run.id}"]["created"][:23]
 
