@@ -20,8 +20,11 @@ _MOST_PLAY = FEASIBILITY / 100
 """A point at a side that is widened by this still passes the check."""
 
 
-def moved_sides(problem: Problem, shift: Floats, rest: Sparse) -> Rows | None:
-    """The rows `rest`, once each node's `shift` is in the sides. None if a side would be little but rounding error."""
+def moved_sides(problem: Problem, shift: Floats, rest: Sparse, n: int, continuous: Mask) -> Rows | None:
+    """The rows `rest`, once each node's `shift` is in the sides. None if a side would be little but rounding error.
+
+    `rest` has `n` variables. `continuous` marks those of the problem that are neither integer nor fixed.
+    """
     rows, owner = problem.rows, entry_rows(problem.rows.matrix)
     terms = rows.matrix.data * shift[rows.matrix.indices]
     moved = np.bincount(owner, np.abs(terms), len(rows))
@@ -39,8 +42,21 @@ def moved_sides(problem: Problem, shift: Floats, rest: Sparse) -> Rows | None:
         return None
     error = 2 * CANCELLED * moved
     is_felt = (error > _FAINT * largest) | ((rows.lower < rows.upper) & delicate & (doubt > 0))
-    play = np.where(is_felt, np.minimum(error, _MOST_PLAY), 0.0)
+    is_nonlinear = np.bincount(entry_rows(rest), rest.indices >= n, len(rows)) > 0
+    is_magnified = _magnifying(problem, is_nonlinear & (moved > _CANCELLING * side) & (moved < np.inf), continuous)
+    play = np.select([is_magnified, is_felt], [error, np.minimum(error, _MOST_PLAY)])
     return Rows(rest, lower - play, upper + play)
+
+
+def _magnifying(problem: Problem, suspects: Mask, continuous: Mask) -> Mask:
+    """Of the nonlinear rows whose sides have lost digits, those in which no continuous variable makes up for that.
+
+    Their coefficients say nothing of how far the error moves a variable: a flat function may take it past an integer.
+    """
+    is_equation = problem.rows.lower == problem.rows.upper
+    if not (suspects & is_equation).any():
+        return suspects
+    return np.asarray(suspects & ~(is_equation & (problem.incidence @ continuous > 0)))
 
 
 def _exact(problem: Problem, shift: Floats) -> Mask:

@@ -54,7 +54,8 @@ def substitute(problem: Problem, substitution: Substitution) -> Problem:
     rounding = ROUNDING * (problem.row_magnitudes @ np.abs(shift))
     if (violations(constants, rows.lower - rounding, rows.upper + rounding)[constant] > FEASIBILITY).any():
         raise ReductionError
-    if (moved := moved_sides(problem, shift, matrix)) is None:
+    continuous = ~problem.integer & (substitution.scale != 0)
+    if (moved := moved_sides(problem, shift, matrix, graph.n, continuous)) is None:
         raise ReductionError
     cost = problem.cost @ mapping
     cost[np.abs(cost) <= CANCELLED * (np.abs(problem.cost) @ abs(mapping))] = 0.0

@@ -5,8 +5,9 @@ import pytest
 
 from solvers.model.builder import ProblemBuilder
 from solvers.model.check import check
-from solvers.model.operators import Op
+from solvers.model.operators import NUMERIC, Op
 from solvers.presolve.presolver import presolve
+from solvers.presolve.substitution import Substitution, substitute
 from solvers.propagation.domain import Domain
 from tests.random_models import model_and_point, sample
 
@@ -83,6 +84,21 @@ def test_a_function_that_drops_out_still_restricts_its_argument():
     presolved = presolve(problem)
     assert not check(presolved.problem, np.zeros(2)).feasible
     assert check(presolved.problem, np.ones(2)).feasible
+
+
+@pytest.mark.parametrize("offset", [1.5, 0.1, 3e4])
+@pytest.mark.parametrize("op", [Op.TAN, Op.SIN, Op.TANH])
+def test_the_digits_that_a_side_loses_do_not_cut_off_the_integer_under_a_flat_function(op, offset):
+    for count in (3e8, 7e8 + 1, 12345.0):
+        builder = ProblemBuilder()
+        n, on = builder.add_variable(1, 1e12, integer=True), builder.add_variable(1, 1, integer=True)
+        side = offset + 0.1 * float(NUMERIC[op](np.float64(count * 1e-12)))
+        builder.add_row(0.1 * builder.apply(op, n * 1e-12) + offset * on, side, side)
+        fixing = Substitution.identity(2)
+        fixing.fix(np.array([False, True]), np.ones(2))
+        domain = Domain(substitute(builder.build(n), fixing))
+        assert domain.feasible
+        assert domain.lower[0] <= count <= domain.upper[0]
 
 
 def test_an_infeasible_problem_is_left_for_propagation_to_refute():
