@@ -96,9 +96,7 @@ def test_the_digits_that_a_side_loses_do_not_cut_off_the_integer_under_a_flat_fu
         builder.add_row(0.1 * builder.apply(op, n * 1e-12) + offset * on, side, side)
         fixing = Substitution.identity(2)
         fixing.fix(np.array([False, True]), np.ones(2))
-        domain = Domain(substitute(builder.build(n), fixing))
-        assert domain.feasible
-        assert domain.lower[0] <= count <= domain.upper[0]
+        assert check(substitute(builder.build(n), fixing), np.array([count])).max_violation == 0
 
 
 def test_an_infeasible_problem_is_left_for_propagation_to_refute():
