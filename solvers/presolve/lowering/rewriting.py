@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 
@@ -140,12 +141,16 @@ class Rewriting:
         return self._smooth(index, self._guards.protect(index, operands))
 
     def _has_exact_range(self, value: Affine) -> bool:
-        """Whether it is a variable, or its negative, with the bounds that the user wrote. Nothing has rounded those."""
+        """Whether it is a sum of variables with the bounds that the user wrote, and nothing has rounded its ends."""
         problem, ranges = self._problem, self._analysis.ranges
-        if len(value.terms) != 1 or value.constant:
+        if any(j >= problem.n or ranges[j] != (problem.lower[j], problem.upper[j]) for j in value.terms):
             return False
-        [(j, weight)] = value.terms.items()
-        return j < problem.n and abs(weight) == 1 and ranges[j] == (problem.lower[j], problem.upper[j])
+        for is_upper, end in enumerate(self._reformulation.range_of(value)):
+            if math.isfinite(end):
+                terms = (Fraction(w) * Fraction(ranges[j][is_upper == (w > 0)]) for j, w in value.terms.items())
+                if sum(terms, Fraction(value.constant)) != end:
+                    return False
+        return True
 
     def _magnitude(self, value: Affine, push: Push) -> Affine:
         low, high = self._reformulation.range_of(value)

@@ -155,6 +155,14 @@ def test_a_pick_from_a_list_needs_no_new_variables_unless_something_continuous_s
         assert lower(builder.build()).problem.n == 4 + 3 * has_slack
 
 
+@pytest.mark.parametrize(("weight", "constant"), [(1, 0), (16, 0), (-0.25, 0), (2, -8)])
+def test_a_bound_that_lies_a_few_digits_before_a_step_keeps_the_value_there(weight, constant):
+    ends = sorted((end - constant) / weight for end in (1000 - 2.0**-41, 1000.5))
+    builder = ProblemBuilder()
+    lowered = lower(builder.build(builder.apply(Op.FLOOR, builder.add_variable(*ends) * weight + constant))).problem
+    assert (lowered.lower[1], lowered.upper[1]) == (999, 1000)
+
+
 def best_found(problem, objective):
     outcome = run(problem, "auto", time_limit=20, until=reaches(objective, 1e-4))
     assert outcome.end.objective == pytest.approx(objective, abs=1e-4 * max(1, abs(objective)))
