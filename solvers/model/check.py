@@ -211,13 +211,17 @@ def _distance(values: Floats, lower: Floats, upper: Floats) -> Floats:
 
 
 def forgiving_sides(problem: Problem) -> tuple[Floats, Floats]:
-    """The rows' sides, widened by the tolerance. Data that were rounded often contradict one another by less."""
+    """The rows' sides, widened by the tolerance, and by the rounding of terms that are as large as they are.
+
+    Data that were rounded often contradict one another by less.
+    """
     may_hold_big_m = problem.row_magnitudes @ problem.integer_parts.whole > 0
-    lower, upper = (
-        side + sign * TOLERANCE * np.where(may_hold_big_m | np.isinf(side), 1.0, np.maximum(1.0, np.abs(side)))
-        for side, sign in ((problem.rows.lower, -1), (problem.rows.upper, 1))
-    )
-    return lower, upper
+
+    def play(side: Floats) -> Floats:
+        size = np.where(np.isinf(side), 0.0, np.abs(side))
+        return TOLERANCE * np.where(may_hold_big_m, 1.0, np.maximum(1.0, size)) + 2 * ROUNDING * size
+
+    return problem.rows.lower - play(problem.rows.lower), problem.rows.upper + play(problem.rows.upper)
 
 
 def violations(values: Floats, lower: Floats, upper: Floats) -> Floats:
