@@ -109,7 +109,7 @@ def test_what_is_my_answer(app, page):
     page.get_by_role("combobox", name="Show").select_option("dual")
     expect(pane.locator(".reading")).to_contain_text("with the integers fixed")
     page.locator("[data-part='constraint:balance']").click()
-    expect(pane.locator("thead th")).to_have_text(["T", "Value", "Side", "Dual (local)"])
+    expect(pane.locator("thead th")).to_have_text(["T", "Value", "Right-hand side", "Dual (local)"])
     expect(pane.locator("tbody tr")).to_have_count(12)
     # At the peak the gas turbine has room, so one more MW costs what it costs there.
     marginal_cost = 28 + 2 * 0.04 * solution["variables"]["p[Gas turbine,9]"]
@@ -153,6 +153,12 @@ def test_why_is_there_none(app, page):
     expect(page.locator("#script-consequence")).to_contain_text("It probably went on as if there were a solution")
     assert top(page, "#answer") < top(page, "#script-consequence")
     assert faults(page) == []
+
+    page.set_viewport_size({"width": 375, "height": 900})
+    page.goto("/runs/")
+    expect(page.locator("#runs tbody tr").first.locator("td.number:visible")).to_have_text(
+        "Infeasible", use_inner_text=True
+    )
 
 
 def test_is_it_worth_waiting(app, page, complaints, tmp_path):

@@ -142,7 +142,7 @@ def test_violations_are_in_the_models_own_units_on_the_page_and_in_the_report(ap
     expect(page.locator("#relaxation tbody")).to_contain_text(re.compile("head.*1,000,000.*800,000"))
     expect(page.locator("#solution tbody tr")).to_have_text([re.compile("head.*violated by 200,000")])
     open_report(app, page, id, tmp_path)
-    expect(page.get_by_role("group", name="Constraints violated").locator("td").last).to_have_text("200000")
+    expect(page.get_by_role("group", name="Constraints violated").locator("td").last).to_have_text("200,000")
 
 
 @pytest.mark.thorough

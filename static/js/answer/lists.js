@@ -47,7 +47,7 @@ function columnsOf(part, run) {
   const slack = [["th.number", "Slack", null, "slack"], (item) => valueCell(item.active ? 0 : item.slack, item.slack)];
   const remark = ["Note", (item) => note(item, "active")];
   if (!part.equality) return [...names, value, ...limits, slack, ...dual("Dual", "dual"), remark];
-  const side = [["th.number", "Side", null, "lower"], (item) => limitCell(item.lower)];
+  const side = [["th.number", "Right-hand side", null, "lower"], (item) => limitCell(item.lower)];
   return [...names, value, side, ...dual("Dual", "dual"), ...(run.incumbent_count ? [] : [remark])];
 }
 

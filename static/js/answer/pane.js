@@ -15,8 +15,8 @@ const SWITCHES = ["nonzero", "active", "violated", "totals"];
 
 const LOCAL = "It holds only near this solution, with the integers fixed. A dash means that there is no such rate, as when a rise leaves no solution nearby.";
 const READING = {
-  constraint: `A dual is the change in the objective for each unit by which the constraint's side rises. ${LOCAL}`,
-  variable: `A reduced cost is the change in the objective for each unit by which the bound that the variable is at rises. ${LOCAL}`,
+  constraint: `A dual is the change in the objective per unit rise of the constraint's right-hand side. ${LOCAL}`,
+  variable: `A reduced cost is the change in the objective per unit rise of the variable's active bound. ${LOCAL}`,
   slack: "The slack is the distance to the nearer side. Shaded constraints are active.",
 };
 

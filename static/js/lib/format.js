@@ -11,8 +11,10 @@ export function number(value, digits = 8) {
   return String(Number(size >= 10 ** digits ? value.toFixed(0) : value.toPrecision(digits)));
 }
 
-/** The same with its thousands grouped, for reading rather than copying. */
-export const figure = (value, digits) => number(value, digits).replace(/^(-?)(\d{4,})/, (_, sign, whole) => sign + BigInt(whole).toLocaleString("en-US"));
+export const grouped = (text) => text.replace(/^(-?)(\d{4,})/, (_, sign, whole) => sign + BigInt(whole).toLocaleString("en-US"));
+
+/** A number with its thousands grouped, for reading rather than copying. */
+export const figure = (value, digits) => grouped(number(value, digits));
 
 /** An incumbent's or a nearest point's, in the model's own units. Older runs recorded only the relative one. */
 export function largestViolation({ max_absolute_violation: absolute, max_violation: relative }, digits) {

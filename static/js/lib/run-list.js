@@ -8,6 +8,12 @@ import { NONE, STATUS, moment, numberCell, percent, seconds, stateBadge } from "
 import { whileVisible } from "./pace.js";
 import { PagedTable, hiddenHeading } from "./table.js";
 
+/** A phone has no room for the column of results, so this one says why a finished run has no value. */
+function bestCell(run) {
+  const hasVerdict = run.state === "finished" && !run.question;
+  return numberCell(run.objective, hasVerdict ? [h("span.wide-only", NONE), h("span.narrow-only", STATUS[run.status])] : NONE);
+}
+
 /** Fills the markup of parts/run_list.html. */
 export function runList(root, { modelId, whenEmpty }) {
   const search = $("input[type=search]", root);
@@ -39,7 +45,7 @@ export function runList(root, { modelId, whenEmpty }) {
       h("td.narrow", box),
       h("td.name", h("a", { href: `/runs/${run.id}/` }, run.name), run.solve?.label && h("span.hint.aside", run.solve.label)),
       h("td", stateBadge(run)),
-      numberCell(run.objective),
+      bestCell(run),
       h("td.wide-only", run.state === "queued" || run.question || (run.state === "failed" && run.objective === null) ? NONE : STATUS[run.status]),
       h("td.number.wide-only", percent(run.gap)),
       h("td.number.wide-only", seconds(run.seconds || null)),

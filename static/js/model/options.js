@@ -41,9 +41,9 @@ export function scriptOptions(script, ...first) {
     h(
       "div",
       checkField("End the script at its first solve", "first_solve", script?.first_solve),
-      checkField("Tell it “optimal” for any solution, if it goes on only then", "say_optimal", script?.say_optimal),
+      checkField("Tell it “optimal” for any solution, if it stops otherwise", "say_optimal", script?.say_optimal),
     ),
-    h("p.hint", "The script runs to its end, and each solve has the full limit."),
+    h("p.hint", "The script runs to its end, and each solve has the full time limit."),
   );
 }
 

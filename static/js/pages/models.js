@@ -14,7 +14,7 @@ const row = (model) =>
     "tr",
     h("td.name", h("a", { href: `/models/${model.id}/` }, model.name), model.version_count > 1 && h("span.tag", `${model.version_count} versions`), stateTag(model)),
     h("td.name.code.muted.wide-only", model.files.join(", ")),
-    h("td.number", count(model.run_count)),
+    h("td.number.wide-only", count(model.run_count)),
     numberCell(model.best),
     h("td.muted.wide-only", moment(model.created)),
     h(
@@ -30,7 +30,7 @@ const list = new PagedTable($(".list"), {
   columns: [
     ["th", "Model", null, "name"],
     ["th.wide-only", "Files"],
-    ["th.number", "Runs", "Of the first version", "run_count"],
+    ["th.number.wide-only", "Runs", "Of the first version", "run_count"],
     ["th.number", "Best", "Of the first version", "best"],
     ["th.wide-only", "Uploaded", null, "created"],
     hiddenHeading("Actions"),

@@ -2,7 +2,7 @@ import { get, send } from "../lib/api.js";
 import { confirmDeletion } from "../lib/dialogs.js";
 import { $, action, emptyState, fill, h, iconButton, tell } from "../lib/dom.js";
 import { PipelineEditor } from "../pipeline/editor.js";
-import { describe } from "../pipeline/picker.js";
+import { describe, loadCatalog } from "../pipeline/picker.js";
 
 const form = $("#builder");
 const notice = $("#problem");
@@ -57,7 +57,7 @@ async function save() {
 }
 
 async function start() {
-  const catalog = await get("/catalog");
+  const catalog = await loadCatalog();
   editor = new PipelineEditor($(".builder", form), catalog);
   startAfresh();
   showCatalog(catalog);

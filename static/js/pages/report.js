@@ -4,7 +4,8 @@ import { showDiagnosis } from "../answer/diagnosis.js";
 import { grid } from "../answer/grid.js";
 import { Plot } from "../charts/plot.js";
 import { searchFigure } from "../charts/search-figure.js";
-import { $, h, tell } from "../lib/dom.js";
+import { $, $$, h, tell } from "../lib/dom.js";
+import { grouped } from "../lib/format.js";
 import { Table } from "../lib/table.js";
 import { heuristicsTable } from "../run/heuristics.js";
 import { logTable } from "../run/log.js";
@@ -25,6 +26,7 @@ function component(part) {
 
 const parts = objective && breakdown(objective, run.objective);
 tell($("#answer"), (parts || grids.length > 0) && [h("h2", "Answer"), parts && h("div.breakdown", parts), grids.length > 0 && h("div.grids", grids.map(component))]);
+for (const cell of $$(".values td.number")) cell.textContent = grouped(cell.textContent);
 showDiagnosis($("#diagnosis"), run, diagnosis);
 showSummary(run, search, run.seconds, outlook);
 heuristicsTable($("#heuristics"))(heuristics, search);

@@ -4,9 +4,16 @@ import { get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { PipelineEditor } from "./editor.js";
 
+/** The presets, and the heuristics in the order of their names. */
+export async function loadCatalog() {
+  const catalog = await get("/catalog");
+  catalog.heuristics.sort((a, b) => a.name.localeCompare(b.name));
+  return catalog;
+}
+
 /** Everything that can be run as it is, in groups. */
 export async function loadChoices() {
-  const [catalog, saved] = await Promise.all([get("/catalog"), get("/pipelines")]);
+  const [catalog, saved] = await Promise.all([loadCatalog(), get("/pipelines")]);
   const plain = ({ name, summary }) => ({ name, summary, pipeline: name, settings: {} });
   const groups = [
     ["Presets", catalog.presets.map(plain)],

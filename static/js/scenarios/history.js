@@ -24,7 +24,7 @@ export async function showVersions(root, badge, modelId) {
   root.hidden = items.length < 2;
   badge.hidden = root.hidden && !sweep;
   fill(badge, sweep ? h("a", { href: `/sweeps/${sweep}/` }, "Part of a sweep") : `Version ${current.number}`);
-  new Table($("div", root), "Versions", ["Version", "Change", ["th.number.wide-only", "Runs"], ["th.number", "Best"], ["th.wide-only", "Made"]], { sortable: true }).show(items.map(row));
+  new Table($("div", root), "Versions", ["Version", "Change", ["th.number.wide-only", "Runs"], ["th.number", "Best"], ["th.wide-only", "Created"]], { sortable: true }).show(items.map(row));
 }
 
 export async function showSweeps(root, modelId) {
@@ -38,5 +38,5 @@ export async function showSweeps(root, modelId) {
       h("td.muted.wide-only", { "data-sort": sweep.created }, moment(sweep.created)),
     );
   root.hidden = !sweeps.length;
-  new Table($("div", root), "Sweeps", ["Sweep of", "Values", ["th.number", "Runs"], ["th.wide-only", "Made"]], { sortable: true }).show(sweeps.map(row));
+  new Table($("div", root), "Sweeps", ["Sweep of", "Values", ["th.number", "Runs"], ["th.wide-only", "Created"]], { sortable: true }).show(sweeps.map(row));
 }

@@ -48,7 +48,7 @@ export function solvesCard(root, feed) {
   return (script) => {
     root.hidden = script.solve_count < 2;
     if (root.hidden) return;
-    fill($(".hint", root), `${count(script.solve_count)} in ${seconds(script.seconds)}. The caps are ${plural(script.max_solves, "solve")} and ${count(script.total_time)}\u00a0s.`);
+    fill($(".hint", root), `${plural(script.solve_count, "solve")} in ${seconds(script.seconds)}. The limits are ${plural(script.max_solves, "solve")} and ${count(script.total_time)}\u00a0s.`);
     if (table) return table.refresh();
     table = new PagedTable($(".list", root), { label: "Solves", columns: COLUMNS, load, row, empty: () => emptyState("No solves") });
     return table.turnTo(Math.ceil((feed.run.solve?.number ?? 1) / PAGE_SIZE));
