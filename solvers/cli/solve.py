@@ -88,7 +88,8 @@ def solve(
             first_solve=first_solve, say_optimal=say_optimal, max_solves=max_solves, total_seconds=total_time, **choices
         )
         if holds_script(supplied := with_folders_opened(files), model, confined=False):
-            ScriptCommand(supervisor, options, start, out).run(supplied, invocation)
+            with supervisor.series() as series:
+                ScriptCommand(series, options, start, out).run(supplied, invocation)
             return
         with prepared_model(supplied, **choices) as path, stop_on(SIGINT, SIGTERM) as interrupted:
             out = out or Path(f"{path.stem}-results")
