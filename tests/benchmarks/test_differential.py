@@ -51,10 +51,10 @@ def feasible(cases):
 
 
 def test_a_slice_of_seeds_gives_no_fault():
-    once_failed = "11306,11392,12346,12718,13588,44098,51453,60077"
+    once_failed = "11306,11392,12346,12718,13588,44098,51453,60077,73295"
     command = [sys.executable, "-m", "benchmarks.differential", "--seeds", f"0:40,{once_failed}"]
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=False)
-    assert "48 models, 336 runs, 0 models with a fault" in done.stdout, done.stdout + done.stderr
+    assert "49 models, 343 runs, 0 models with a fault" in done.stdout, done.stdout + done.stderr
     assert done.returncode == 0
 
 

@@ -8,9 +8,6 @@ from solvers.model.tolerances import ROUNDING
 from solvers.presolve.lowering.node_analysis import Push
 from solvers.presolve.lowering.reformulation import TRUE, Reformulation, last_below_zero
 
-_OUTWARD = 10 * ROUNDING
-"""Propagated bounds are wider than the true ones by about this share."""
-
 
 def at_most(reformulation: Reformulation, a: Affine, b: Affine, push: Push) -> Affine:
     """A literal for a <= b."""
@@ -18,13 +15,15 @@ def at_most(reformulation: Reformulation, a: Affine, b: Affine, push: Push) -> A
     low, high = reformulation.range_of(gap)
     if not gap.terms:
         return reformulation.builder.apply(Op.LESS_EQUAL, Affine(a.constant), Affine(b.constant))
-    if high <= _OUTWARD * abs(gap.constant):
+    spacing = reformulation.spacing(gap)
+    last = last_below_zero(gap.constant, spacing, strict=False) if spacing else 0.0
+    if high <= last + spacing / 2:
         return Affine(1.0)
-    if low > _OUTWARD * abs(gap.constant):
+    if low > ROUNDING * abs(gap.constant):
         return Affine(0.0)
-    if (spacing := reformulation.spacing(gap)) and high - low < 1.5 * spacing:
+    if spacing and high - low < 1.5 * spacing:
         # The gap has two values, one on each side: it is a literal already, but for its scale.
-        return 1 - (gap - last_below_zero(gap.constant, spacing, strict=False)) * (1 / spacing)
+        return 1 - (gap - last) * (1 / spacing)
     literal = reformulation.binary(reformulation.builder.apply(Op.LESS_EQUAL, a, b))
     if push & Push.UP:
         reformulation.implies_side(literal, gap, b, strict=False)
@@ -72,7 +71,9 @@ def floor(reformulation: Reformulation, value: Affine, push: Push, *, has_exact_
     definition = reformulation.builder.apply(Op.FLOOR, value)
     if not value.terms:
         return definition
-    low, high = (_floor(end, 0.0 if has_exact_range else _OUTWARD) for end in reformulation.range_of(value))
+    low, high = reformulation.range_of(value)
+    allowance = 0.0 if has_exact_range else ROUNDING
+    low, high = _floor(low, -allowance), _floor(high, allowance)
     if low == high:
         return Affine(low)
     whole = reformulation.variable(definition, (low, high), integer=True)
@@ -86,4 +87,4 @@ def floor(reformulation: Reformulation, value: Affine, push: Push, *, has_exact_
 
 
 def _floor(end: float, allowance: float) -> float:
-    return float(math.floor(end + min(allowance * abs(end), 0.5))) if math.isfinite(end) else end
+    return float(math.floor(end + allowance * abs(end))) if math.isfinite(end) else end

@@ -163,6 +163,21 @@ def test_a_bound_that_lies_a_few_digits_before_a_step_keeps_the_value_there(weig
     assert (lowered.lower[1], lowered.upper[1]) == (999, 1000)
 
 
+def test_a_range_that_is_rounded_onto_a_step_keeps_both_sides_of_it():
+    builder = ProblemBuilder()
+    x = builder.add_variable()
+    builder.add_row(0.1 * x, 1e8, 1e8)
+    lowered = lower(builder.build(builder.apply(Op.FLOOR, x))).problem
+    assert (lowered.lower[1], lowered.upper[1]) == (1e9 - 1, 1e9)
+
+
+def test_a_comparison_of_integers_that_holds_but_for_rounding_is_true():
+    builder = ProblemBuilder()
+    holds = builder.apply(Op.LESS_EQUAL, 0.1 * builder.add_variable(2, 3, integer=True), Affine(0.3))
+    lowered = lower(builder.build(holds)).problem
+    assert (lowered.offset, lowered.cost.any()) == (1, False)
+
+
 def best_found(problem, objective):
     outcome = run(problem, "auto", time_limit=20, until=reaches(objective, 1e-4))
     assert outcome.end.objective == pytest.approx(objective, abs=1e-4 * max(1, abs(objective)))
