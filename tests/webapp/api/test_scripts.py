@@ -49,7 +49,9 @@ def test_each_solve_is_listed_and_the_main_one_gives_the_run_its_result(app, stu
 def test_the_solves_are_no_runs_or_models_of_their_own(app, study):
     ids = {each["id"] for each in solves_of(app, study)}
     assert ids.isdisjoint(run["id"] for run in app.json("/runs", page_size=1000)["items"])
-    assert [model["run_count"] for model in app.json("/models", q="study")["items"]] == [1]
+    listed = {model["id"]: model["run_count"] for model in app.json("/models", page_size=1000)["items"]}
+    own = {study["model"]["id"], *(app.json(f"/runs/{id}")["model"]["id"] for id in ids)}
+    assert {id: listed[id] for id in own & listed.keys()} == {study["model"]["id"]: 1}
     assert app.delete(f"/api/runs/{ids.pop()}").status_code == 400
 
 
