@@ -90,10 +90,19 @@ def _holds(model: Model, row: Row, x: Point, spare: set[int]) -> bool:
         return False
     if all(model.variables[j].integer for j in row.body.variables):
         return float(body.value) == row.lower != 0
-    for j in sorted(row.body.variables & spare, reverse=True):
+    for j in sorted(row.body.variables & spare - _pinned(model, row), reverse=True):
         ends = [model.variables[j].nearest(x[j] * (1 + step)) for step in (-_NEARBY, _NEARBY)]
         low, high = sorted(evaluate(row.body, (*x[:j], end, *x[j + 1 :])).value for end in ends)
         if low < row.lower < high:
             spare.remove(j)
             return True
     return False
+
+
+def _pinned(model: Model, row: Row) -> set[int]:
+    """The variables that another equation leaves no room to move, since nothing else in it can."""
+    loose = {j for j, each in enumerate(model.variables) if not each.integer and each.lower < each.upper}
+    others = [other.body.variables & loose for other in model.rows if other.lower == other.upper and other != row]
+    return {
+        j for variables in others if len(variables) == 1 and variables < row.body.variables & loose for j in variables
+    }

@@ -176,6 +176,12 @@ def test_a_rounded_equation_needs_a_root_nearby():
     assert not is_witness(Model((Variable(0, 2),), (Row(1 + 1e-20 * x, 1, 1),), x), (1.0,))
 
 
+def test_an_equation_has_no_root_along_a_variable_that_another_one_pins():
+    box, faint = (Variable(0, 2), Variable(0, 2)), Row(x + 1e-20 * y, 1, 1)
+    assert is_witness(Model(box, (faint,), y), (1.0, 1.0))
+    assert not is_witness(Model(box, (Row(2 * x, 2, 2), faint), y), (1.0, 1.0))
+
+
 def test_sampling_finds_a_better_witness_than_the_known_one():
     assert (0.0, -2.0) in find_witnesses(DISC, [(1.0, 1.0)], Random(0))
 
