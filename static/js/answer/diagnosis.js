@@ -50,12 +50,13 @@ function conflictPart({ items, irreducible, constraint_count: constraints, bound
   };
   const parts = [constraints > 0 && plural(constraints, "constraint"), bounds > 0 && plural(bounds, "bound")].filter(Boolean);
   const claim = irreducible ? "The set is irreducible: without any one of them, the others can hold." : "Some of them may not be needed for that.";
+  const proof = constraints + bounds > 1 ? `It is proved that no point meets them all. ${claim}` : "It is proved that no point meets it, whatever the other constraints.";
   return h(
     "div",
     { id: "conflict" },
     h("h3", `${parts.join(" and ")} that cannot hold${constraints + bounds > 1 ? " together" : ""}`),
     h("div.scroller", { tabindex: 0, role: "group", "aria-label": "The conflict" }, h("ul.groups", groups.map(group))),
-    h("p.hint", `It is proved that no point meets them all. ${claim}`, cutOff(items.length, constraints + bounds)),
+    h("p.hint", proof, cutOff(items.length, constraints + bounds)),
   );
 }
 
