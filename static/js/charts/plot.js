@@ -38,8 +38,7 @@ export class Plot {
     this.label = this.element.ariaLabel;
     this.exports = foot.appendChild(exportButtons(this.element, () => this.#shown));
     this.exports.hidden = true;
-    // The browser often shares its cores with the search.
-    this.draw = paced(() => this.#render(), PAUSE, 2);
+    this.draw = paced(() => this.#render(), PAUSE);
 
     this.controls?.addEventListener("change", (event) => this.resetZoom(event.target.name === "view" ? "yaxis" : "xaxis"));
     this.unzoom.addEventListener("click", () => this.resetZoom());

@@ -4,10 +4,10 @@ export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resol
 
 /**
  * A trigger that runs the work at once, then at most once per pause, and always once after the last call.
- * After slow work the pause is `rest` times as long as the work took, up to a second, which leaves time for the user's input.
+ * After slow work the pause is as long as the work took, up to a second, which leaves time for the user's input.
  * A call resolves when work that began after it has ended.
  */
-export function paced(work, pause, rest = 1) {
+export function paced(work, pause) {
   let rested = Promise.resolve();
   let next = null;
   async function run() {
@@ -17,7 +17,7 @@ export function paced(work, pause, rest = 1) {
     try {
       await work();
     } finally {
-      setTimeout(wake, Math.max(pause, Math.min(1000, rest * (performance.now() - start))));
+      setTimeout(wake, Math.max(pause, Math.min(1000, performance.now() - start)));
     }
   }
   return () => (next ??= rested.then(run));
