@@ -26,7 +26,8 @@ _MAIN = 0.3
 """The least weight in seeking of a main start heuristic."""
 _LEADING_TURN = 1.0
 _QUEUEING = 0.03
-"""What each place in the table delays a first turn. A method that only improves has waited for a solution already."""
+"""What each place in the table delays a first turn. A method that only improves has waited for a solution already,
+and goes at once, unless the model is so large that its first turn would hold up the others for seconds."""
 _TREE = "branch-and-bound"
 _RESTED = 10.0
 """On a small model, a proof is what is left once the incumbent has stood ten times as long as it took to find."""
@@ -88,8 +89,10 @@ def run_portfolio(search: Search, plan: Plan, seconds: float, worker: int, liste
         for place, arm in enumerate(ready):
             if arm.due is None:
                 # A first turn may be long, so an arm of little weight waits as if it had had a short one.
-                wait = 0.4 * search.shared(Structure).step_seconds * max(0, 0.5 / weights[arm] - 1)
-                arm.due = now + _QUEUEING * place * bool(arm.prior.seeking) + wait * bool(place)
+                structure = search.shared(Structure)
+                wait = 0.4 * structure.step_seconds * max(0, 0.5 / weights[arm] - 1)
+                has_to_queue = structure.is_large or arm.prior.seeking > 0
+                arm.due = now + _QUEUEING * place * has_to_queue + wait * bool(place)
         arm = min(ready, key=lambda each: each.due or 0.0)
         now = arm.due or 0.0
         arm.due = now + _play(search, arm, weights[arm], ready)
