@@ -9,6 +9,7 @@ from solvers.blocks.nlp.paused_solve import Unfinished
 from solvers.blocks.nlp.reduction import Reducer
 from solvers.blocks.nlp.starts import usable_start
 from solvers.blocks.nlp.tangent import is_linear_in, tangent_program
+from solvers.blocks.subproblems.catalogues import catalogues
 from solvers.blocks.subproblems.region import Region, everywhere
 from solvers.engines.highs import LinearStatus, MilpLimits, solve_milp
 from solvers.engines.nlp import Effort, Nlp, NlpResult, NlpStatus, Objective
@@ -65,10 +66,17 @@ def solve_nlp(
         result = _solve_linear(search, nlp, region, start, budget)
     else:
         start = usable_start(search, nlp, start, warm=warm)
-        seconds, is_free_choice = min(budget.remaining, search.longest_solve), search.engine == FASTEST
-        effort = Effort(seconds, iterations, warm, barrier, regularised=is_free_choice)
+        seconds = min(budget.remaining, search.longest_solve)
+        effort = Effort(seconds, iterations, warm, barrier, regularised=may_regularise(search))
         result = search.shared(Engines).solve(nlp, start, effort)
     return judged(search, region, replace(result, x=np.clip(result.x, nlp.lower, nlp.upper)))
+
+
+def may_regularise(search: Search) -> bool:
+    """Not on a model with sizes from lists: on pipe networks, regularised solves find no solution."""
+    if search.engine != FASTEST:
+        return False
+    return not search.problem.integer.any() or len(search.shared(catalogues)) == 0
 
 
 def reduced(search: Search, region: Region, objective: Objective | None = None) -> Nlp | None:

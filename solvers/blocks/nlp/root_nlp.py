@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solvers.blocks.nlp.engine_choice import FASTEST, is_large
-from solvers.blocks.nlp.local_solve import LocalPoint, judged, reduced, solve_nlp
+from solvers.blocks.nlp.local_solve import LocalPoint, judged, may_regularise, reduced, solve_nlp
 from solvers.blocks.nlp.paused_solve import PausedSolve
 from solvers.blocks.nlp.starts import random_point, starting_point, usable_start
 from solvers.blocks.nlp.tangent import derivatives
@@ -41,7 +41,8 @@ class _Root:
         if self.point is None and search.engine == FASTEST and not search.problem.is_linear:
             nlp = reduced(search, whole)
             is_open = nlp and (nlp.lower < nlp.upper).any()
-            self._solve = _begin(search, nlp, regularised=not self._is_plain) if nlp and is_open else None
+            regularised = not self._is_plain and may_regularise(search)
+            self._solve = _begin(search, nlp, regularised=regularised) if nlp and is_open else None
         if self._solve:
             result = self._solve.advance(min(budget.remaining, search.longest_solve, pause_after))
             self.point = judged(search, whole, result)

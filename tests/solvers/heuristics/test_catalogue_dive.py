@@ -3,6 +3,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+from solvers.blocks.nlp.engine_choice import FASTEST
+from solvers.blocks.nlp.local_solve import may_regularise
 from solvers.blocks.subproblems.catalogues import catalogues
 from solvers.heuristics import catalogue_dive
 from solvers.search.heuristic import DoesNotApplyError
@@ -27,6 +29,13 @@ def test_the_dive_finds_the_cheapest_sizes():
         if np.isclose(search.in_user_terms(search.objective), cheapest):
             break
     assert search.in_user_terms(search.objective) == pytest.approx(cheapest)
+
+
+def test_only_models_without_lists_get_regularised_solves():
+    searches = [search_of(model())[0] for model in (pipeline, plants)]
+    for search in searches:
+        search.engine = FASTEST
+    assert [may_regularise(search) for search in searches] == [False, True]
 
 
 def test_it_does_not_apply_without_lists():
